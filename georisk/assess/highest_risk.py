@@ -26,6 +26,8 @@ _SMALLEST = 0.002  # m, the radius of a patch that is not divided
 _ROUNDS = 20  # of dividing the most promising patches
 _AT_A_TIME = 24  # of those, in a polygon
 _BESIDE, _BOLDER = 1.5, 4  # a patch within so many radii of the best place may rise so many times as much
+_TO_THE_EDGE = 2  # radii; a square this near the edge may lie on a slope that leads up to it
+_NEARLY_THERE = 0.99  # of the way there, from where the risk must still be rising
 _LARGE = 100.0  # m; the route is linked to a polygon from at most this much beyond its nearest place
 _FEW = 20  # polygons, among which it does not pay to rule some out
 _MANY = 100  # polygons, among which it pays to search a few first
@@ -199,10 +201,28 @@ class RiskSearch:
                 chosen = _promising(waiting, own, best[own], best_place[own])
             if not (coarse.any() or chosen.any()):
                 return Samples(*map(np.concatenate, zip(*taken, strict=True)))
-            across = np.r_[self._across(patches.take(coarse)), np.zeros(chosen.sum())]
-            patches, parent = _joined(patches.take(coarse), waiting.take(chosen)).divided(across)
+            peaks = self._off_slopes(waiting.take(chosen), polygons, channel)
+            across = np.r_[self._across(patches.take(coarse)), np.zeros(len(peaks.centre))]
+            patches, parent = _joined(patches.take(coarse), peaks).divided(across)
             patches, waiting = sampled(patches), waiting.take(~chosen)
             spread = _spread(patches.value, parent, len(parent))[parent]
+
+    def _off_slopes(self, patches: _Patches, polygons: np.ndarray, channel: np.ndarray | None) -> _Patches:
+        """Without the squares from which risk rises all the way to the edge, which has patches of its own."""
+        squares = patches.take(patches.is_square)
+        edges, centres = shapely.boundary(polygons[squares.polygon]), shapely.points(as_xy(squares.centre))
+        out = as_places(shapely.shortest_line(edges, centres))[::2] - squares.centre
+        on_slope = (np.abs(out) < _TO_THE_EDGE * squares.radius) & self._is_even(squares)
+        near = squares.take(on_slope)
+        places = (near.centre + np.outer([_NEARLY_THERE, 1], out[on_slope])).ravel()
+        tried = Samples(places, np.tile(near.polygon, 2), self._risk_at(places))
+        inside, at_edge = _sought(tried, channel).reshape(2, -1)
+        on_slope[on_slope] = (near.value < inside) & (inside < at_edge)
+        return _joined(patches.take(~patches.is_square), squares.take(~on_slope))
+
+    def _is_even(self, patches: _Patches) -> np.ndarray:
+        """Whether no hot spot can give more somewhere in each patch than at its centre."""
+        return np.sum([each.rise(patches.centre, patches.radius) for each in self.bounds], axis=0) == 0
 
     def _cover(self, polygons: np.ndarray) -> tuple[_Patches, _Patches]:
         """Single points, which are the corners and those nearest the route, and then the first patches."""
@@ -225,12 +245,10 @@ class RiskSearch:
         )
 
     def _across(self, patches: _Patches) -> np.ndarray:
-        """The axis that crosses a plain line, for squares beside one and out of reach of hot spots."""
+        """The axis that crosses a plain line, for squares beside one and away from hot spots and screens."""
         across, squares = np.zeros(len(patches.centre), complex), patches.take(patches.is_square)
-        if self.gaps.screens:  # behind them, risk changes along the line too
-            return across
         within = too_coarse_within(self.bounds, 2 * np.abs(squares.half)) + squares.radius
-        is_even = sum(each.rise(squares.centre, squares.radius) for each in self.bounds) == 0
+        is_even = self._is_even(squares) & ~self.gaps.may_be_screened(squares.centre, squares.radius)
         across[patches.is_square] = np.where(is_even, self.plain.across(squares.centre, within), 0)
         return across
 

@@ -4,6 +4,7 @@ The search for the highest risk asks three things of a round patch of ground: ho
 there at most, how closely it must be sampled, and whether the rim of some footprint crosses it.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +52,23 @@ class SourceBounds:
 
     def ceiling(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """A risk that is passed nowhere in each patch."""
+        return np.sum([part._ceiling(centres, radii) for part in self._spills_and_rest], axis=0)
+
+    @cached_property
+    def _spills_and_rest(self) -> list["SourceBounds"]:
+        """The scenarios that run to a ditch, and the others.
+
+        A ceiling gives each case the largest share of the accidents that it has anywhere. Beside a ditch a
+        rare cloud has a large share of those that are left, so the two are bounded apart.
+        """
+        source, drawn = self.source, len(self.source.drawn)
+        spills = tuple(one for one in source.scenarios if any(c.frequency[drawn:].any() for c in one.cases))
+        rest = tuple(one for one in source.scenarios if one.cases and one not in spills)
+        if not (spills and rest):
+            return [self]
+        return [SourceBounds(self.engine, replace(source, scenarios=own)) for own in (spills, rest)]
+
+    def _ceiling(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
         distances, falls, _ = self._table
         scale = self.rate.max()
         risk = most_risk(self.tree, distances, scale * falls, centres, radii)

@@ -25,9 +25,18 @@ _MOST_RIVALS = 1000
 class ScreenGaps:
     def __init__(self, engine: Engine, site: Site) -> None:
         self.engine, self.site = engine, site
-        self.screens = frozenset(
-            case.screens for _, one in site.scenarios for case in one.cases if case.screens
-        )
+        screened = [case for _, one in site.scenarios for case in one.cases if case.screens]
+        self.screens = frozenset(case.screens for case in screened if case.screens)
+        self._reach = max((case.footprint.reach for case in screened), default=0.0)
+
+    def may_be_screened(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """Which patches have a screen so near that it can stand between them and an accident."""
+        near = np.zeros(len(centres), bool)
+        for one in self.screens:
+            points = shapely.points(as_xy(centres))
+            (patch, _), distance = one.index.query_nearest(points, return_distance=True, all_matches=False)
+            near[patch] |= distance <= self._reach + radii[patch]
+        return near
 
     def too_coarse(
         self, centres: np.ndarray, radii: np.ndarray, risk: np.ndarray, best: np.ndarray, share: float

@@ -124,3 +124,26 @@ def test_a_search_for_rivals_looks_into_gaps_but_not_into_all_of_a_town(monkeypa
     fewer = search.samples(plan, 0.3)
     assert len(fewer.places) < len(places)
     assert fewer.risk.max() == pytest.approx(found.max(), rel=0.002)
+
+
+def test_a_ditch_does_not_raise_the_ceiling_of_a_far_cloud():
+    road = source(ROAD, pool={"frequency": 1e-3, "effect": UPRIGHT}, gas=circle(1e-5, 1100))
+    alternative = georisk.Study(sources={"road": road}, measures={"it": ditch(15)}).alternatives["base"]
+    evaluation = RiskEvaluation(alternative, build(alternative), ENGINE)
+    places = np.array([0, 8j, 15j, 55 + 20j, 500j]) + ORIGIN @ [1, 1j]
+    ceiling = evaluation.search.bounds[0].ceiling(places, np.ones(len(places)))
+    assert (ceiling >= evaluation.risk_at(places).max(axis=1)).all()
+    assert ceiling[-1] < 1.5 * 1e-5 * ROAD.length / 1000
+
+
+@pytest.mark.parametrize("inside", [-3, 0.05, 0.3, 1.5])
+def test_a_slope_is_left_to_the_edge_but_a_ridge_just_within_it_is_found(inside):
+    """With the wind one way across the road, risk is highest on the line of the cloud's centre."""
+    cloud = circle(1e-4, 4, offset=30) | {"direction": "wind"}
+    weather = {"wind_rose": np.eye(72)[36].tolist()}
+    result = run(weather=weather, sources={"road": source(line((-500, 0), (500, 0)), cloud=cloud)})
+    ground = layer(shapely.box(-50, 30 - inside, 50, 50)).geometry.to_numpy()
+    across = np.linspace(30 - inside, 35, 500) * 1j + ORIGIN @ [1, 1j]
+    _, _, found = result._risk.search.samples(ground)
+    assert 0 < found.max() == pytest.approx(result._risk.risk_at(across).max(), rel=0.002)
+    assert inside > 0 or len(found) < 1500
