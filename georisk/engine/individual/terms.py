@@ -44,6 +44,7 @@ class RiskTerm:
     tree: SegmentTree
     kernel: PolarKernel | along_track.AlongTrackTable | derailment.HitProfile
     reach: float
+    weight: float = 1.0  # a factor on the kernel
 
     def at(self, xy: np.ndarray) -> np.ndarray:
         """Risk outdoors and indoors at exact points."""
@@ -55,12 +56,12 @@ class RiskTerm:
                 along_track.add_points(self.tree.nodes, self.kernel, xy, out)
             case derailment.HitProfile():
                 derailment.add_points(self.tree, self.kernel, xy, out)
-        return out
+        return self.weight * out
 
     def tile(self, x: float, y: float, cell: float) -> np.ndarray:
         """The risk (2, TILE, TILE) in a tile whose north-west cell is centred on (x, y)."""
         if isinstance(self.kernel, PolarKernel) and self.tree.leaves[:, HALF_LENGTH].any():  # a line
-            return quadtree.fill(self.tree.nodes, self.kernel, x, y, cell)
+            return self.weight * quadtree.fill(self.tree.nodes, self.kernel, x, y, cell)
         # Nothing smooths the edges of the others, so every cell within reach is computed.
         steps = (np.arange(0, TILE, _BLOCK) + (_BLOCK - 1) / 2) * cell
         east, north = np.meshgrid(x + steps, y - steps)
@@ -121,10 +122,13 @@ def risk_terms(
         else:  # groups whose frequencies vary alike along the source share a kernel
             rings = memory.remember(("rings", footprint.key), partial(_rings, footprint))
             alike.setdefault(group.pattern_key, []).append(WeightedGroup(group, rings, weight))
-    for parts in alike.values():
+    for own in alike.values():
+        # Shares of this kernel alone, so that it stays the same when a measure changes another.
+        weight = sum(part.weight for part in own)
+        parts = [part._replace(weight=part.weight / weight) for part in own]
         key = ("polar", route.is_line, compact, *((part.group.key, rounded(part.weight)) for part in parts))
         summed = memory.remember(key, partial(polar, parts, is_line=route.is_line, compact=compact))
-        found.append(RiskTerm(tree_of(parts[0].group), summed, float(summed.radii[-1])))
+        found.append(RiskTerm(tree_of(parts[0].group), summed, float(summed.radii[-1]), weight))
     return found
 
 
