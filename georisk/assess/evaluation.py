@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,8 @@ from georisk.scenarios import Model, build, grid
 from georisk.study.schema.criteria import Criterion, Limits
 
 T = TypeVar("T")
+
+_MAY_REACH_ONE = 0.5  # deaths, with room to spare for the error in a largest N
 
 
 class RiskEvaluation(JudgedPlaces):
@@ -81,9 +84,9 @@ class RiskEvaluation(JudgedPlaces):
         verdict = self.societal_verdict
         return (self.fn if verdict is None or verdict.curve is None else verdict.curve)[["n", "frequency"]]
 
-    def changed(self, changes: Mapping[str, Any]) -> "RiskEvaluation":
+    def changed(self, changes: Mapping[str, Any], *, physics: bool = True) -> "RiskEvaluation":
         alternative = self.alternative.overlay(changes)
-        return RiskEvaluation(alternative, build(alternative), self.engine)
+        return RiskEvaluation(alternative, build(alternative, physics=physics), self.engine)
 
     def with_people_times(self, factor: np.ndarray | float) -> "RiskEvaluation":
         """The same with more or fewer people, by a factor for all or for each of the engine's polygons."""
@@ -95,6 +98,16 @@ class RiskEvaluation(JudgedPlaces):
             self.alternative, replace(self.model, site=replace(site, people=people)), self.engine
         )
         scaled.route = self.route
+        return scaled
+
+    def for_curves(self, factor: np.ndarray, most_deaths: np.ndarray) -> "RiskEvaluation":
+        """As `with_people_times`, for F/N alone, given a bound on each scenario's N.
+
+        Most pool fires never kill as many as one, so they are on no curve and need not be counted.
+        """
+        scaled = self.with_people_times(factor)
+        on_curves = set(compress((one for _, one in self.model.site.scenarios), most_deaths > _MAY_REACH_ONE))
+        scaled.societal = self.engine.societal_risk(scaled.model.site, scenarios=on_curves)
         return scaled
 
     def risk_at(self, places: np.ndarray) -> np.ndarray:
@@ -259,7 +272,7 @@ class RiskEvaluation(JudgedPlaces):
         if not self.societal.pll[:, windows.left_out].any():
             return windows
         on_site = shapely.intersects(site, self.model.site.people.polygons)
-        curves = self.with_people_times(on_site).curves.by_stretch
+        curves = self.for_curves(on_site, largest_n(self.societal)).curves.by_stretch
         if not curves[windows.left_out].any():
             return windows
         return self._for_these_sources(

@@ -14,10 +14,11 @@ import numpy as np
 import shapely
 
 from georisk.assess.evaluation import RiskEvaluation
+from georisk.assess.societal import largest_n
 from georisk.assess.verdict import VERDICTS, Verdict
 from georisk.errors import StudyError
 from georisk.language.messages import Message, did_you_mean
-from georisk.scenarios import MatchesNothing, NoRoom, build
+from georisk.scenarios import MatchesNothing, NoRoom, with_physics
 from georisk.scenarios.measures.setback import Setback
 from georisk.study.schema.assessment import Goal, Origin, RiskKind
 
@@ -102,9 +103,9 @@ def smallest_setback(
         tried = replace(solution, outcome="found", value=distance, people=0)
         strip = {} if distance == no_setback else {_TRIAL: setback | {"distance": distance}}
         try:
-            trial = risk.changed({"measures": measures | strip})
+            trial = risk.changed({"measures": measures | strip}, physics=False)
         except MatchesNothing:  # it is too narrow to touch anyone
-            trial = risk.changed({"measures": measures})
+            trial = risk.changed({"measures": measures}, physics=False)
         except NoRoom:
             return tried
         if any(one.key == "measures.moved_far" and _TRIAL in one.path for one in trial.model.warnings):
@@ -112,7 +113,7 @@ def smallest_setback(
         if not (left := _fullest(trial, layer)):
             return tried
         return replace(
-            tried, people=left, area=_area(trial, layer), limited_by=_missed(trial, layer, goal, kind)
+            tried, people=left, area=_area(trial, layer), limited_by=_missed(risk, trial, layer, goal, kind)
         )
 
     failed = no_setback
@@ -135,13 +136,20 @@ def most_people(risk: RiskEvaluation, layer: str, goal: Goal, kind: RiskKind) ->
     if not (now := _fullest(risk, layer)):
         raise StudyError(Message("assess.nobody_to_scale").at("population", layer))
     solution = Solution("people", layer, goal, "none", risk=kind)
-    if _misses(_individual(risk, layer, kind), goal):
+    polygons = _polygons(risk, layer)
+    if _misses(_individual(risk, polygons, kind), goal):
         return replace(solution, limited_by="individual")
+    if kind == "individual":
+        return replace(solution, outcome="any")
 
-    enough, too_many, count = 0, MOST_PEOPLE + 1, _first_try(risk, layer, goal, kind)
+    # With nobody else there they are quick to count, and N follows their number.
+    alone = risk.with_people_times(risk.in_layers([layer]) * (_SOME / now))
+    enough, too_many, count = 0, MOST_PEOPLE + 1, _first_try(alone, polygons, goal)
     tried: list[tuple[int, float]] = []
     while too_many - enough > max(1, _PRECISION * enough) or (too_many > MOST_PEOPLE > enough):
-        verdict = _societal(risk, layer, kind, count / now)
+        most_deaths = largest_n(risk.societal) + largest_n(alone.societal) * count / _SOME
+        trial = risk.for_curves(_factors(risk, layer, kind, count / now), most_deaths)
+        verdict = trial.societal_for(polygons)
         enough, too_many = (enough, count) if _misses(verdict, goal) else (count, too_many)
         tried.append((count, _of_limit(verdict, goal)))
         count = _next_try(tried, enough, too_many)
@@ -154,13 +162,10 @@ def most_people(risk: RiskEvaluation, layer: str, goal: Goal, kind: RiskKind) ->
     )
 
 
-def _first_try(risk: RiskEvaluation, layer: str, goal: Goal, kind: RiskKind) -> int:
-    """As many as would meet the limit with nobody else there. They are quick to count, and N follows them."""
-    if kind == "individual":
-        return MOST_PEOPLE
-    alone = risk.with_people_times(risk.in_layers([layer]) * (_SOME / _fullest(risk, layer)))
-    verdict = alone.societal_for(_polygons(risk, layer))
-    if not (verdict and verdict.value and (lines := risk.criteria[verdict.criteria].societal)):
+def _first_try(alone: RiskEvaluation, polygons: np.ndarray, goal: Goal) -> int:
+    """As many as would meet the limit with nobody else there, from the risk of `_SOME` of them."""
+    verdict = alone.societal_for(polygons)
+    if not (verdict and verdict.value and (lines := alone.criteria[verdict.criteria].societal)):
         return _SOME
     return round(min(max(_SOME * _of_limit(verdict, goal) ** (1 / min(lines.slope, -1)), 1), MOST_PEOPLE))
 
@@ -214,23 +219,27 @@ def _misses(verdict: Verdict | None, goal: Goal) -> bool:
     return verdict is not None and VERDICTS.index(verdict.level) > VERDICTS.index(goal)
 
 
-def _missed(risk: RiskEvaluation, layer: str, goal: Goal, kind: RiskKind) -> Limit | None:
-    if _misses(_individual(risk, layer, kind), goal):
+def _missed(
+    risk: RiskEvaluation, trial: RiskEvaluation, layer: str, goal: Goal, kind: RiskKind
+) -> Limit | None:
+    """A setback changes no individual risk, so its trial needs footprints only for the societal risk."""
+    polygons = _polygons(trial, layer)
+    if _misses(_individual(risk, polygons, kind), goal):
         return "individual"
-    return "societal" if _misses(_societal(risk, layer, kind), goal) else None
-
-
-def _individual(risk: RiskEvaluation, layer: str, kind: RiskKind) -> Verdict | None:
-    return risk.individual_for(_polygons(risk, layer)) if kind in ("both", "individual") else None
-
-
-def _societal(risk: RiskEvaluation, layer: str, kind: RiskKind, factor: float = 1.0) -> Verdict | None:
-    """With the layer's people times a factor. They always count among the plan's own."""
     if kind == "individual":
         return None
-    others = risk.plan_people if kind == "plan" else 1.0
-    factors = np.where(risk.in_layers([layer]), factor, others)
-    return risk.with_people_times(factors).societal_for(_polygons(risk, layer))
+    whole = RiskEvaluation(trial.alternative, with_physics(trial.model), trial.engine)
+    verdict = whole.with_people_times(_factors(whole, layer, kind)).societal_for(polygons)
+    return "societal" if _misses(verdict, goal) else None
+
+
+def _individual(risk: RiskEvaluation, polygons: np.ndarray, kind: RiskKind) -> Verdict | None:
+    return risk.individual_for(polygons) if kind in ("both", "individual") else None
+
+
+def _factors(risk: RiskEvaluation, layer: str, kind: RiskKind, on_layer: float = 1.0) -> np.ndarray:
+    """On the people in each polygon. The layer's always count among the plan's own."""
+    return np.where(risk.in_layers([layer]), on_layer, risk.plan_people if kind == "plan" else 1.0)
 
 
 def _polygons(risk: RiskEvaluation, layer: str) -> np.ndarray:
@@ -263,7 +272,7 @@ def _without_setbacks(risk: RiskEvaluation, layer: str, sources: list[str]) -> d
 def _touches(risk: RiskEvaluation, setback: str, layers: list[str]) -> bool:
     """Whether a setback would move or remove anyone in these layers."""
     try:
-        build(risk.alternative.overlay({"measures": {setback: {"population": layers}}}), physics=False)
+        risk.changed({"measures": {setback: {"population": layers}}}, physics=False)
     except MatchesNothing:
         return False
     return True

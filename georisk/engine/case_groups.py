@@ -5,7 +5,7 @@ in period, rose and a factor on the frequency, all of which can be applied after
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from weakref import WeakKeyDictionary
 
@@ -66,6 +66,10 @@ class CaseGroup:
         """Period, share of the frequency and rose of each case."""
         shares = (self._rates / self.scale).tolist()
         return tuple((case.period, share, case.rose) for case, share in zip(self.cases, shares, strict=True))
+
+    @cached_property
+    def unsheltered(self) -> "CaseGroup":
+        return replace(self, sheltered=())
 
     @property
     def is_sharp(self) -> bool:

@@ -4,7 +4,7 @@ Everything costly is stored under a digest of what went into it. Frequencies are
 as a scale, so that a change of frequency alone is a multiplication.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -99,14 +99,16 @@ class Engine:
         self._memory.next_question()
         return self._at([self._risk(source, scenario) for source, scenario in site.scenarios], xy)
 
-    def societal_risk(self, site: Site, is_wanted: np.ndarray | None = None) -> Societal:
-        """If only some of its stretches are wanted, accidents on the others are left out."""
+    def societal_risk(
+        self, site: Site, is_wanted: np.ndarray | None = None, scenarios: Container[Scenario] | None = None
+    ) -> Societal:
+        """If only some of its stretches or scenarios are wanted, the other accidents are left out."""
         self._memory.next_question()
         counter = DeathCounter(self._workers, self._memory, self._notes)
         routes = [self._route(source) for source in site.sources]
         ways = [way for _, way in routes]
         is_wanted = None if is_wanted is None else is_wanted[rows_on_the_route(ways)[1]]
-        return on_the_route(counter.societal_risk(site, routes, is_wanted), ways)
+        return on_the_route(counter.societal_risk(site, routes, is_wanted, scenarios), ways)
 
     def stretches(self, site: Site) -> Stretches:
         """Those of its societal risk, without counting that."""

@@ -30,7 +30,7 @@ def build(alternative: Alternative, progress: Progress | None = None, *, physics
     """
     try:
         model = _without_physics(alternative)
-        return _with_physics(model, progress) if physics else model
+        return with_physics(model, progress) if physics else model
     except StudyError as error:
         raise type(error)(*(named(alternative, fault) for fault in error.faults)) from None
 
@@ -38,7 +38,7 @@ def build(alternative: Alternative, progress: Progress | None = None, *, physics
 def build_all(study: Study, progress: Progress | None = None) -> dict[str, Model]:
     """The model of each alternative, or the faults of them all: first those that need no physics."""
     models = _for_each(study, _without_physics)
-    models = _for_each(study, lambda alternative: _with_physics(models[alternative.name], progress))
+    models = _for_each(study, lambda alternative: with_physics(models[alternative.name], progress))
     idle = idle_keys.warnings(models)
     for name, model in models.items():
         model.warnings.extend([*idle[name], *idle_measures.warnings(model)])
@@ -85,7 +85,8 @@ def _without_physics(alternative: Alternative) -> Model:
     return _model(alternative, sources, scenarios, people)
 
 
-def _with_physics(model: Model, progress: Progress | None) -> Model:
+def with_physics(model: Model, progress: Progress | None = None) -> Model:
+    """A model that was built without, with the footprints of its computed effects."""
     alternative, defined = model.alternative, [one.definition for one in model.scenarios]
     if not any(one.table.effect for one in defined):
         return model

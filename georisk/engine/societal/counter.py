@@ -5,7 +5,7 @@ jobs' counts, each times its scale.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,9 +40,13 @@ class DeathCounter:
     notes: Memory  # for `count`
 
     def societal_risk(
-        self, site: Site, routes: Sequence[tuple[str, Route]], is_wanted: np.ndarray | None
+        self,
+        site: Site,
+        routes: Sequence[tuple[str, Route]],
+        is_wanted: np.ndarray | None,
+        scenarios: Container[Scenario] | None,
     ) -> Societal:
-        """Each source's route comes with its key. Stretches that are not wanted get no events."""
+        """Each route comes with its key. Stretches and scenarios that are not wanted get no events."""
         people, sets = site.people, town_and_others(site.people)
         keys = tuple(key for key, _ in routes)
         stretches = self.memory.remember(
@@ -57,7 +61,8 @@ class DeathCounter:
             exposure = np.bincount(route.segments.feature, route.exposure, len(source.geometry))
             for scenario in source.scenarios:
                 frequency = sum(case.share * (case.frequency @ exposure) for case in scenario.cases)
-                parts = list(summands(scenario, route, places, sets, offset, is_wanted, self.memory))
+                own = places if scenarios is None or scenario in scenarios else []
+                parts = list(summands(scenario, route, own, sets, offset, is_wanted, self.memory))
                 work.append((scenario, float(frequency), parts))
         counts = self._count_behind_screens([part for _, _, parts in work for part in parts], sets)
 
@@ -118,7 +123,7 @@ class DeathCounter:
                             needed[job.table] = part
 
         periods = int(people.period.max(initial=0)) + 1
-        tables = dict(zip(needed, threaded(self._table, periods, list(needed.values())), strict=True))
+        tables = dict(zip(needed, threaded(self._table, periods, list(needed.items())), strict=True))
         split, tasks = math.ceil(_FEWEST_TASKS / max(len(waiting), 1)), []
         for in_batch in waiting.values():
             lists = list(in_batch.values())
@@ -133,8 +138,12 @@ class DeathCounter:
                 counts[job.key] = self.memory.put(job.key, whole)
         return counts
 
-    def _table(self, periods: int, part: Summand) -> LethalAreaTable:
-        group, kind = part.group, {"is_line": part.jobs[0].batch.route.is_line, "is_fine": part.is_fine}
+    def _table(self, periods: int, needed: tuple[str, Summand]) -> LethalAreaTable:
+        name, part = needed
+        group, kind = (
+            part.tables[name],
+            {"is_line": part.jobs[0].batch.route.is_line, "is_fine": part.is_fine},
+        )
 
         def made() -> LethalAreaTable:
             assert not isinstance(group.footprint, Strip)

@@ -1,7 +1,7 @@
 """A scenario divided into jobs: one or two for each group of its cases, in each batch that reaches anyone."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from georisk.engine.societal.jobs import Exposed, Job, exposed
 from georisk.footprints import Strip
 
 _TINY_PER_DETAIL = 8  # a building is tiny if it is narrower than the footprint's detail over this
+_FEW_NOTES = 0.5  # of the stretches
 _FEW_BATCHES = 4  # along a longer route the town is noted only where there are others
 
 Vicinity = tuple[Batch, Nearby, Nearby]  # with the town and the others near it
@@ -30,6 +31,7 @@ class Summand:
     jobs: list[Job]  # the town alone and then, if they are within reach, with the others
     offset: int  # of the batch's first stretch, among those of all sources
     is_fine: bool  # as in `LethalAreaTable`
+    tables: dict[str, CaseGroup]  # what each job's table is made of
 
 
 def summands(
@@ -64,13 +66,18 @@ def summands(
             town, others = met[batch]
             if not group.sheltered:
                 town, others = town.unsheltered(), others.unsheltered()
+            happens = np.logical_or.reduceat(own > 0, batch.route.first[:-1])
             with_others = wanted & (near_others.gaps < footprint.reach)
-            has_others = bool(with_others.any())
+            has_others = bool((with_others & happens).any())
             is_sheltered = town.shelter is not None or (has_others and others.shelter is not None)
-            counted = replace(group, sheltered=()) if group.sheltered and not is_sheltered else group
+            counted = alone = group if is_sheltered else group.unsheltered
+            # Notes need the same table in both jobs. Where few would be read, the town is better counted as
+            # it is without the others' shelters, and so only once whatever those are.
+            if town.shelter is None and with_others.sum() < _FEW_NOTES * wanted.sum():
+                alone = group.unsheltered
             breadth = min(near_town.breadth, near_others.breadth if has_others else np.inf)
             is_fine = group.is_sharp and breadth < footprint.detail / _TINY_PER_DETAIL
-            name = digest(counted.key, route.is_line, is_fine, last_period)
+            name, joint = (digest(one.key, route.is_line, is_fine, last_period) for one in (alone, counted))
             table: str | DerailmentJob = name
             content = [own.astype(np.float32), wanted]
             if isinstance(footprint, Strip):
@@ -83,10 +90,11 @@ def summands(
             key: tuple[str, ...] = batch.key, name, digest(*content), town.key
             jobs = [Job(batch, table, own, wanted, town, None, takes_notes, key)]
             if has_others:
-                jobs.append(jobs[0]._replace(is_wanted=with_others, others=others, key=(*key, others.key)))
+                table, key = table if joint == name else joint, (*key, joint, others.key)
+                jobs.append(Job(batch, table, own, with_others, town, others, takes_notes, key))
             if scenario.clear is not None:
                 jobs = _kept_clear(jobs, [scenario.clear[some.rows] for some in sets])
-            yield Summand(counted, jobs, offset + batch.offset, is_fine)
+            yield Summand(counted, jobs, offset + batch.offset, is_fine, {name: alone, joint: counted})
 
 
 def _kept_clear(jobs: list[Job], by_set: list[np.ndarray]) -> list[Job]:
