@@ -34,8 +34,11 @@ def consequences(
         for name, one in spec.weather.classes.items()
     }
     jobs: dict[tuple[Effect, Weather], list[tuple[Definition, str]]] = {}
+    settings: dict[Definition, list[Setting]] = {}
     for scenario in scenarios:
-        if effect := mitigation.effect(alternative, scenario):
+        acting = mitigation.acting_on(alternative, scenario)
+        if effect := mitigation.effect(acting, scenario):
+            settings[scenario] = mitigation.settings(acting)
             for name, weather in (classes or {"": any_weather}).items():
                 job = effect, weather if effect.depends_on_wind else any_weather
                 jobs.setdefault(job, []).append((scenario, name))
@@ -45,7 +48,7 @@ def consequences(
     for done, ((effect, weather), users) in enumerate(jobs.items(), 1):
         try:
             for scenario, name in users:
-                for setting, one in _in_each_setting(alternative, scenario, effect, weather).items():
+                for setting, one in _in_each(settings[scenario], scenario, effect, weather).items():
                     found.setdefault(scenario, {}).setdefault(setting, {})[name] = _as_stated(scenario, one)
         except StudyError as error:
             for fault in error.faults:
@@ -61,10 +64,10 @@ def consequences(
     return found
 
 
-def _in_each_setting(
-    alternative: Alternative, scenario: Definition, effect: Effect, weather: Weather
+def _in_each(
+    settings: list[Setting], scenario: Definition, effect: Effect, weather: Weather
 ) -> dict[Setting, Consequence]:
-    spec = alternative.spec
+    spec = scenario.spec
 
     def rules(air_changes: float | None) -> Vulnerability:
         """Only a toxic dose depends on the air changes, so other effects are not computed anew for them."""
@@ -72,7 +75,7 @@ def _in_each_setting(
         return spec.vulnerability.model_copy(update={"air_changes_per_hour": rate})
 
     on_the_route, found = effects.consequence(effect, weather, spec.substances, rules(None)), {}
-    for setting in mitigation.settings(alternative, scenario):
+    for setting in settings:
         own = effect
         if setting.largest_pool:
             own = _no_larger(effect, on_the_route, setting.largest_pool)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from typing import NamedTuple
-from weakref import WeakKeyDictionary, WeakValueDictionary
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -44,45 +44,38 @@ class Sheltering(NamedTuple):
 
 Acting = list[tuple[str, Measure, tuple[Hazard, ...]]]  # measures by name, with the harms that each changes
 
-_known: WeakKeyDictionary[Definition, Acting] = WeakKeyDictionary()
+
+def acting_on(alternative: Alternative, scenario: Definition) -> Acting:
+    every = ((name, one, one.changes(scenario)) for name, one in measures_of(alternative).items())
+    return [(name, one, harms) for name, one, harms in every if harms]
 
 
-def _acting(alternative: Alternative, scenario: Definition) -> Acting:
-    """A definition is of one alternative, and is asked about for each weather class and kind of action."""
-    if scenario not in _known:
-        every = ((name, one, one.changes(scenario)) for name, one in measures_of(alternative).items())
-        _known[scenario] = [(name, one, harms) for name, one, harms in every if harms]
-    return _known[scenario]
-
-
-def effect(alternative: Alternative, scenario: Definition) -> Effect | None:
+def effect(acting: Acting, scenario: Definition) -> Effect | None:
     """The effect to compute."""
     found = scenario.table.effect
-    for _, measure, _ in _acting(alternative, scenario):
+    for _, measure, _ in acting:
         if found:
             found = measure.on_effect(found) or found
     return found
 
 
-def ditches(alternative: Alternative, scenario: Definition) -> dict[str, Runoff]:
-    return {name: runoff for name, one, _ in _acting(alternative, scenario) if (runoff := one.on_spills())}
+def ditches(acting: Acting) -> dict[str, Runoff]:
+    return {name: runoff for name, one, _ in acting if (runoff := one.on_spills())}
 
 
-def settings(alternative: Alternative, scenario: Definition) -> list[Setting]:
+def settings(acting: Acting) -> list[Setting]:
     """All that its effect is needed in."""
-    pools = [runoff.largest_pool for runoff in ditches(alternative, scenario).values()]
-    rates = [
-        shelter.air_changes for _, one, _ in _acting(alternative, scenario) if (shelter := one.on_people())
-    ]
+    pools = [runoff.largest_pool for runoff in ditches(acting).values()]
+    rates = [shelter.air_changes for _, one, _ in acting if (shelter := one.on_people())]
     return list(dict.fromkeys(Setting(pool, rate) for pool in (None, *pools) for rate in (None, *rates)))
 
 
-def lying(alternative: Alternative, scenario: Definition, route: CutRoute) -> dict[float | None, np.ndarray]:
+def lying(acting: Acting, route: CutRoute) -> dict[float | None, np.ndarray]:
     """For each largest pool, or None on the route: the share of the accidents that each piece has.
 
     Ditches whose shares add up to more than all the spills divide them in that proportion.
     """
-    runoffs = ditches(alternative, scenario)
+    runoffs = ditches(acting)
     taken = sum(
         (one.share * route.pieces.inside[name] for name, one in runoffs.items()), np.zeros(len(route.ditch))
     )
@@ -94,25 +87,23 @@ def lying(alternative: Alternative, scenario: Definition, route: CutRoute) -> di
     return shares
 
 
-def reach(alternative: Alternative, scenario: Definition) -> dict[Hazard, float]:
+def reach(acting: Acting, scenario: Definition) -> dict[Hazard, float]:
     """The factor on each harm's distances, all round the source."""
     factors = dict.fromkeys(scenario.harms, 1.0)
-    for _, measure, harms in _acting(alternative, scenario):
+    for _, measure, harms in acting:
         if (factor := measure.on_reach()) is not None:
             for harm in harms:
                 factors[harm] *= factor
     return factors
 
 
-def escaping(
-    alternative: Alternative, scenario: Definition, route: Pieces
-) -> dict[tuple[Hazard, ...], np.ndarray]:
+def escaping(acting: Acting, scenario: Definition, route: Pieces) -> dict[tuple[Hazard, ...], np.ndarray]:
     """For each set of harms: the share of each piece's accidents from which just those get out.
 
     An accident whose flames a deck holds in still has its blast. One with no harm left is not counted.
     """
     shares = {scenario.harms: np.ones(len(route.shapes))}
-    for name, measure, held in _acting(alternative, scenario):
+    for name, measure, held in acting:
         if fewer := measure.on_route():
             unchanged = np.where(route.inside[name], fewer.factor, 1.0)
             after: dict[tuple[Hazard, ...], np.ndarray] = defaultdict(lambda: np.zeros(len(route.shapes)))
@@ -123,19 +114,17 @@ def escaping(
     return shares
 
 
-def sheltering(alternative: Alternative, scenario: Definition, people: Pieces) -> Sheltering:
-    acting = [(name, one.on_people(), harms) for name, one, harms in _acting(alternative, scenario)]
-    if not any(shelter for _, shelter, _ in acting):
+def sheltering(acting: Acting, scenario: Definition, people: Pieces) -> Sheltering:
+    for_people = [(name, shelter, harms) for name, one, harms in acting if (shelter := one.on_people())]
+    if not for_people:
         return Sheltering()
     # Most of a town has no measure, so only the polygons that have one are worked through.
-    helped = np.flatnonzero(np.any([people.inside[name] for name, shelter, _ in acting if shelter], axis=0))
+    helped = np.flatnonzero(np.any([people.inside[name] for name, _, _ in for_people], axis=0))
     factors = np.ones((len(helped), len(scenario.harms), 3))
     # A factor on the lethality of all its harms is kept out of the shelters, which then serve without it too.
     on_all = np.ones((len(helped), 3))
     air_changes = np.full(len(helped), np.inf)  # infinite for those who have no such measure
-    for name, shelter, harms in acting:
-        if not shelter:
-            continue
+    for name, shelter, harms in for_people:
         inside = people.inside[name][helped]
         if shelter.air_changes:
             air_changes[inside] = air_changes[inside].clip(max=shelter.air_changes)

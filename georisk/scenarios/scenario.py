@@ -59,10 +59,11 @@ def scenario(
     consequences: Mapping[Setting, Mapping[str, Consequence]],
 ) -> TracedScenario:
     """`consequences` is by setting and weather class, and empty for an effect that is not computed yet."""
-    reach, pieces = mitigation.reach(alternative, definition), route.pieces
-    escaping = mitigation.escaping(alternative, definition, pieces)
-    lying = mitigation.lying(alternative, definition, route)
-    sheltering = mitigation.sheltering(alternative, definition, people) if people else mitigation.Sheltering()
+    acting = mitigation.acting_on(alternative, definition)
+    reach, pieces = mitigation.reach(acting, definition), route.pieces
+    escaping = mitigation.escaping(acting, definition, pieces)
+    lying = mitigation.lying(acting, route)
+    sheltering = mitigation.sheltering(acting, definition, people) if people else mitigation.Sheltering()
     met = screens.meeting(alternative, definition)
     is_screened = any(some for _, some in met)
 
@@ -135,7 +136,7 @@ def scenario(
         by_condition[condition] = float(condition.share * rate @ size)
         for pool, share in lying.items():
             cases += cases_in(condition, pool, rate * share)
-    ditches = mitigation.ditches(alternative, definition)
+    ditches = mitigation.ditches(acting)
     return TracedScenario(
         name=definition.name,
         cases=tuple(cases),
