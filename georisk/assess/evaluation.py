@@ -20,7 +20,7 @@ from georisk.assess.verdict import Verdict, deciding, drivers
 from georisk.engine import Engine
 from georisk.engine.case_groups import digest, shapes_key
 from georisk.footprints import INDOOR, OUTDOOR
-from georisk.scenarios import Model, build, grid
+from georisk.scenarios import Model, build_trial, grid
 from georisk.study.schema.criteria import Criterion, Limits
 
 T = TypeVar("T")
@@ -86,7 +86,7 @@ class RiskEvaluation(JudgedPlaces):
 
     def changed(self, changes: Mapping[str, Any], *, physics: bool = True) -> "RiskEvaluation":
         alternative = self.alternative.overlay(changes)
-        return RiskEvaluation(alternative, build(alternative, physics=physics), self.engine)
+        return RiskEvaluation(alternative, build_trial(alternative, physics=physics), self.engine)
 
     def with_people_times(self, factor: np.ndarray | float) -> "RiskEvaluation":
         """The same with more or fewer people, by a factor for all or for each of the engine's polygons."""

@@ -1,6 +1,7 @@
 """Putting an alternative's frequencies, footprints, people and measures together."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal
 
@@ -28,16 +29,20 @@ def build(alternative: Alternative, progress: Progress | None = None, *, physics
 
     Without `physics`, computed effects have no footprints: such a model can be checked but not run.
     """
-    try:
-        model = _without_physics(alternative)
+    with _naming(alternative):
+        model = _assembled(alternative, physics=False)
         return with_physics(model, progress) if physics else model
-    except StudyError as error:
-        raise type(error)(*(named(alternative, fault) for fault in error.faults)) from None
+
+
+def build_trial(alternative: Alternative, *, physics: bool = True) -> Model:
+    """The same in one pass, for a change to an alternative whose physics is known and so costs no wait."""
+    with _naming(alternative):
+        return _assembled(alternative, physics)
 
 
 def build_all(study: Study, progress: Progress | None = None) -> dict[str, Model]:
     """The model of each alternative, or the faults of them all: first those that need no physics."""
-    models = _for_each(study, _without_physics)
+    models = _for_each(study, lambda alternative: _assembled(alternative, physics=False))
     models = _for_each(study, lambda alternative: with_physics(models[alternative.name], progress))
     idle = idle_keys.warnings(models)
     for name, model in models.items():
@@ -50,6 +55,14 @@ def build_all(study: Study, progress: Progress | None = None) -> dict[str, Model
 def named(alternative: Alternative, message: Message) -> Message:
     """A message that begins with its alternative, unless that is the base."""
     return message.in_alternative(alternative.name if alternative.based_on else None)
+
+
+@contextmanager
+def _naming(alternative: Alternative) -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        raise type(error)(*(named(alternative, fault) for fault in error.faults)) from None
 
 
 def _for_each(study: Study, step: Callable[[Alternative], Model]) -> dict[str, Model]:
@@ -68,7 +81,7 @@ def _for_each(study: Study, step: Callable[[Alternative], Model]) -> dict[str, M
     return models
 
 
-def _without_physics(alternative: Alternative) -> Model:
+def _assembled(alternative: Alternative, physics: bool) -> Model:
     faults, defined, people = Faults(), [], None
     for name in alternative.spec.sources:
         with faults.at():
@@ -79,7 +92,8 @@ def _without_physics(alternative: Alternative) -> Model:
     with faults.at():
         people = occupancy(alternative, defined)
     with faults.at():
-        sources, scenarios = _sources(alternative, defined, people.pieces if people else None, {})
+        computed = consequences(alternative, defined, None) if physics and not faults else {}
+        sources, scenarios = _sources(alternative, defined, people.pieces if people else None, computed)
     faults.refuse()
     assert people
     return _model(alternative, sources, scenarios, people)
