@@ -17,11 +17,14 @@ from georisk.assess.coordinates import as_places, as_xy, in_squares, segments
 from georisk.assess.plain_lines import PlainLines
 from georisk.assess.risk_bounds import SourceBounds, spacing, too_coarse_within
 from georisk.assess.screen_gaps import ScreenGaps
+from georisk.assess.search_patches import Patches, joined, unsampled
 from georisk.engine import Engine
+from georisk.engine.case_groups import digest, shapes_key
 from georisk.engine.individual.patches import distances_to
 from georisk.engine.site import Site
 
 _TOLERANCE = 0.001  # of the highest risk; a patch that promises less than this more is left
+_ROUNDING = 1e-6  # of a risk
 _SMALLEST = 0.002  # m, the radius of a patch that is not divided
 _ROUNDS = 20  # of dividing the most promising patches
 _AT_A_TIME = 24  # of those, in a polygon
@@ -32,55 +35,12 @@ _LARGE = 100.0  # m; the route is linked to a polygon from at most this much bey
 _FEW = 20  # polygons, among which it does not pay to rule some out
 _MANY = 100  # polygons, among which it pays to search a few first
 _SQUARES = (1000.0, 250.0, 60.0)  # m; polygons are ruled out by the square, from coarse to fine
-_THIRDS = np.array([-2, 0, 2]) / 3
-_NINTHS = (_THIRDS[:, None] + 1j * _THIRDS).ravel()
 
 
 class Samples(NamedTuple):
     places: np.ndarray
     polygon: np.ndarray  # the index of the one that each lies in
     risk: np.ndarray  # (places, 2): outdoors and indoors
-
-
-class _Patches(NamedTuple):
-    centre: np.ndarray
-    half: np.ndarray  # from the centre to an end of a segment, or to the middle of a square's side
-    is_square: np.ndarray
-    polygon: np.ndarray
-    value: np.ndarray  # the risk at the centre; NaN until it is sampled, and if that is outside the polygon
-    hope: np.ndarray  # what the risk in the patch may rise to
-
-    @property
-    def radius(self) -> np.ndarray:
-        return np.abs(self.half) * np.where(self.is_square, np.sqrt(2), 1)
-
-    def take(self, index: np.ndarray) -> "_Patches":
-        return _Patches(*(column[index] for column in self))
-
-    def divided(self, across: np.ndarray) -> tuple["_Patches", np.ndarray]:
-        """The parts, and the index of the patch that each is part of.
-
-        A segment has three. A square has nine, or only the three along `across` if that is not 0.
-        """
-        axis = np.where(self.is_square, across, 1)
-        rows, squares = np.flatnonzero(axis), np.flatnonzero(axis == 0)
-        parent = np.r_[rows.repeat(3), squares.repeat(9)]
-        steps = np.r_[np.outer(axis[rows], _THIRDS).ravel(), np.tile(_NINTHS, len(squares))]
-        parts = self.take(parent)
-        return _patches(
-            parts.centre + steps * parts.half, parts.half / 3, parts.is_square, parts.polygon
-        ), parent
-
-
-def _patches(
-    centre: np.ndarray, half: np.ndarray, is_square: np.ndarray | bool, polygon: np.ndarray
-) -> _Patches:
-    unknown = np.full(len(centre), np.nan)
-    return _Patches(centre, half, np.broadcast_to(is_square, len(centre)), polygon, unknown, unknown)
-
-
-def _joined(*patches: _Patches) -> _Patches:
-    return _Patches(*map(np.concatenate, zip(*patches, strict=True)))
 
 
 class RiskSearch:
@@ -100,9 +60,16 @@ class RiskSearch:
 
         A polygon's answer does not depend on which others are searched with it.
         """
-        samples = self._samples(polygons, np.arange(len(polygons)), channel=channel)
-        highest = _leading(_sought(samples, channel), samples.polygon, 1)
-        return samples.places[highest], samples.risk[highest]
+
+        def found() -> tuple[np.ndarray, np.ndarray]:
+            samples = self._samples(polygons, np.arange(len(polygons)), channel=channel)
+            highest = _leading(_sought(samples, channel), samples.polygon, 1)
+            return samples.places[highest], samples.risk[highest]
+
+        # The verdict on a plan and the table of its areas both ask.
+        key = digest(self.engine.sources_key(self.site), shapes_key(polygons), channel)
+        places, risk = self.engine.remember(("in each", key), found)
+        return places.copy(), risk.copy()
 
     def outdoors_and_indoors(self, polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The place of each polygon's highest risk, and its highest risk outdoors and indoors."""
@@ -119,6 +86,11 @@ class RiskSearch:
 
     def in_any(self, polygons: np.ndarray) -> complex:
         """The place of the highest risk in any of the polygons."""
+        if self.gaps.screens:  # they raise no risk, so a peak on open ground that none hides is the peak
+            in_open = RiskSearch(self.engine, self.gaps.open_ground, self.route)
+            peak = np.array([in_open.in_any(polygons)])
+            if self._risk_at(peak).max() >= (1 - _ROUNDING) * in_open._risk_at(peak).max():
+                return peak[0]
         places, _, risk = self.samples(polygons)
         return places[risk.max(axis=1).argmax()]
 
@@ -165,7 +137,7 @@ class RiskSearch:
         shapely.prepare(polygons)
         best, best_place, taken = np.zeros(group.max() + 1), np.zeros(group.max() + 1, complex), []
 
-        def sampled(patches: _Patches) -> _Patches:
+        def sampled(patches: Patches) -> Patches:
             inside, square = ~patches.is_square, patches.is_square
             inside[square] = shapely.intersects_xy(
                 polygons[patches.polygon[square]], as_xy(patches.centre[square])
@@ -192,7 +164,7 @@ class RiskSearch:
             fine = ~coarse & ~np.isnan(patches.value) & (patches.radius > _SMALLEST)
             new = patches.take(fine)
             rise = sum(each.rise(new.centre, new.radius) for each in self.bounds)
-            waiting = _joined(waiting, new._replace(hope=new.value + spread[fine] / 2 + rise))
+            waiting = joined(waiting, new._replace(hope=new.value + spread[fine] / 2 + rise))
             bold = waiting.value + _BOLDER * (waiting.hope - waiting.value)
             waiting = waiting.take(bold > (1 + _TOLERANCE) * best[group[waiting.polygon]])
             chosen = np.zeros(len(waiting.hope), bool)
@@ -203,11 +175,11 @@ class RiskSearch:
                 return Samples(*map(np.concatenate, zip(*taken, strict=True)))
             peaks = self._off_slopes(waiting.take(chosen), polygons, channel)
             across = np.r_[self._across(patches.take(coarse)), np.zeros(len(peaks.centre))]
-            patches, parent = _joined(patches.take(coarse), peaks).divided(across)
+            patches, parent = joined(patches.take(coarse), peaks).divided(across)
             patches, waiting = sampled(patches), waiting.take(~chosen)
             spread = _spread(patches.value, parent, len(parent))[parent]
 
-    def _off_slopes(self, patches: _Patches, polygons: np.ndarray, channel: np.ndarray | None) -> _Patches:
+    def _off_slopes(self, patches: Patches, polygons: np.ndarray, channel: np.ndarray | None) -> Patches:
         """Without the squares from which risk rises all the way to the edge, which has patches of its own."""
         squares = patches.take(patches.is_square)
         edges, centres = shapely.boundary(polygons[squares.polygon]), shapely.points(as_xy(squares.centre))
@@ -218,13 +190,13 @@ class RiskSearch:
         tried = Samples(places, np.tile(near.polygon, 2), self._risk_at(places))
         inside, at_edge = _sought(tried, channel).reshape(2, -1)
         on_slope[on_slope] = (near.value < inside) & (inside < at_edge)
-        return _joined(patches.take(~patches.is_square), squares.take(~on_slope))
+        return joined(patches.take(~patches.is_square), squares.take(~on_slope))
 
-    def _is_even(self, patches: _Patches) -> np.ndarray:
+    def _is_even(self, patches: Patches) -> np.ndarray:
         """Whether no hot spot can give more somewhere in each patch than at its centre."""
         return np.sum([each.rise(patches.centre, patches.radius) for each in self.bounds], axis=0) == 0
 
-    def _cover(self, polygons: np.ndarray) -> tuple[_Patches, _Patches]:
+    def _cover(self, polygons: np.ndarray) -> tuple[Patches, Patches]:
         """Single points, which are the corners and those nearest the route, and then the first patches."""
         centres, radii = _circles(polygons)
         _, distance = self.route.query_nearest(polygons, return_distance=True, all_matches=False)
@@ -239,12 +211,12 @@ class RiskSearch:
         points = np.r_[start, links[:, 0]]
         west, south, east, north = shapely.bounds(polygons).T
         half_side = np.maximum(east - west, north - south) / 2 + 0j
-        return _patches(points, np.zeros_like(points), False, np.r_[owner[line], near]), _joined(
-            _patches((start + stop) / 2, (stop - start) / 2, False, owner[line]),
-            _patches(centres, half_side, True, np.arange(len(polygons))),
+        return unsampled(points, np.zeros_like(points), False, np.r_[owner[line], near]), joined(
+            unsampled((start + stop) / 2, (stop - start) / 2, False, owner[line]),
+            unsampled(centres, half_side, True, np.arange(len(polygons))),
         )
 
-    def _across(self, patches: _Patches) -> np.ndarray:
+    def _across(self, patches: Patches) -> np.ndarray:
         """The axis that crosses a plain line, for squares beside one and away from hot spots and screens."""
         across, squares = np.zeros(len(patches.centre), complex), patches.take(patches.is_square)
         within = too_coarse_within(self.bounds, 2 * np.abs(squares.half)) + squares.radius
@@ -253,7 +225,7 @@ class RiskSearch:
         return across
 
     def _too_coarse(
-        self, patches: _Patches, polygons: np.ndarray, best: np.ndarray, share: float
+        self, patches: Patches, polygons: np.ndarray, best: np.ndarray, share: float
     ) -> np.ndarray:
         """Which patches could hide a footprint or a gap between screens, and a share of the `best` risk."""
         radius, width = patches.radius, 2 * np.abs(patches.half)
@@ -275,7 +247,7 @@ def _sought(samples: Samples, channel: np.ndarray | None) -> np.ndarray:
     return samples.risk[np.arange(len(samples.risk)), channel[samples.polygon]]
 
 
-def _promising(patches: _Patches, group: np.ndarray, best: np.ndarray, best_place: np.ndarray) -> np.ndarray:
+def _promising(patches: Patches, group: np.ndarray, best: np.ndarray, best_place: np.ndarray) -> np.ndarray:
     """Which patches to divide next, given the best so far in the group of each."""
     # Risk that rises up to the edge of one patch goes on rising in the next.
     chosen = np.abs(patches.centre - best_place) <= _BESIDE * patches.radius

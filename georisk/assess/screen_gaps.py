@@ -50,7 +50,7 @@ class ScreenGaps:
         _, distance = _corners(self.screens).query_nearest(points, return_distance=True, all_matches=False)
         index = index[2 * radii[index] > _WIDEST_ANGLE * (distance - radii[index])]
         if len(index):
-            in_open = self.engine.risk_at(self._open_ground, as_xy(centres[index])).max(axis=1)
+            in_open = self.engine.risk_at(self.open_ground, as_xy(centres[index])).max(axis=1)
             hidden = in_open - risk[index]
             most = np.where(hidden > _NOTHING_HIDDEN * in_open, risk[index] + _SPARE * hidden, 0.0)
             is_crowded = np.count_nonzero(most > share * best[index]) > _MOST_RIVALS
@@ -58,7 +58,7 @@ class ScreenGaps:
         return coarse
 
     @cached_property
-    def _open_ground(self) -> Site:
+    def open_ground(self) -> Site:
         return open_ground(self.site)
 
 
