@@ -4,12 +4,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from georisk.assess.coordinates import as_places
 from georisk.assess.evaluation import RiskEvaluation
 from georisk.assess.verdict import Verdict, stack
 from georisk.scenarios.measure import Measure, measures_of
 
 _ROUNDING = 1e-9  # of PLL; a measure that takes away less averts no death
+_ON_THE_EDGE = 1e-6  # m
 
 
 def measure_effects(risk: RiskEvaluation) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -40,17 +43,29 @@ def measure_effects(risk: RiskEvaluation) -> tuple[pd.DataFrame, pd.DataFrame]:
 def figures(risk: RiskEvaluation, like: Verdict | None) -> dict[str, Any]:
     """What a change is judged by. Individual risk is that of the same use as `like`, to compare with it."""
     societal, individual = risk.societal_verdict, risk.individual_verdict
-    alike = [each for each, _ in risk.individual_by_ground if like and each.use == like.use]
-    same = alike[0] if alike else individual
     return {
         "pll": risk.pll,
         "n_max": risk.n_max,
         "of_upper": societal.value / societal.upper if societal else np.nan,
         "verdict": societal and societal.level,
-        "individual": same.value if same else np.nan,
+        "individual": _individual(risk, like),
         "individual_verdict": individual and individual.level,
         "plan_pll": risk.plan_pll,
     }
+
+
+def _individual(risk: RiskEvaluation, like: Verdict | None) -> float:
+    """The highest for the use of `like`.
+
+    A search ends a little short of the peak, so the place of `like` is tried too. Otherwise a screen could
+    seem to raise the risk.
+    """
+    for verdict, polygons in risk.individual_by_ground:
+        if like and verdict.use == like.use:
+            if not shapely.dwithin(polygons, like.geometry, _ON_THE_EDGE).any():
+                return verdict.value
+            return max(verdict.value, float(risk.risk_at(as_places(like.geometry)).max()))
+    return risk.individual_verdict.value if risk.individual_verdict else np.nan
 
 
 def _reduction(after: float, before: float) -> float:
