@@ -1,5 +1,7 @@
 """Work that alternatives and trials share, against the same computed the long way."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -8,9 +10,11 @@ import georisk
 from georisk.assess import screen_gaps
 from georisk.assess.coordinates import as_xy
 from georisk.assess.evaluation import RiskEvaluation
+from georisk.assess.highest_risk import RiskSearch
+from georisk.assess.societal import largest_n
 from georisk.engine import Engine
 from georisk.scenarios import build
-from tests.assess.studies import ORIGIN, circle, layer, line, people, run, source
+from tests.assess.studies import ORIGIN, chord, circle, dot, layer, line, people, run, source
 from tests.scenarios.screened import ENGINE, LEANING, UPRIGHT, pll, risk, site, tables, wall
 
 ROAD = line((-150, 0), (10, 7), (150, 0))
@@ -147,3 +151,58 @@ def test_a_slope_is_left_to_the_edge_but_a_ridge_just_within_it_is_found(inside)
     _, _, found = result._risk.search.samples(ground)
     assert 0 < found.max() == pytest.approx(result._risk.risk_at(across).max(), rel=0.002)
     assert inside > 0 or len(found) < 1500
+
+
+TOWN = people(shapely.Point(0, -60).buffer(45), 300)
+
+
+@pytest.mark.parametrize("distance", [12, 19, 21, 200])
+def test_a_shelter_counts_wherever_a_footprint_reaches_it(distance):
+    """The long way has all people in one layer, and so takes no short cut for the small ones."""
+    facade = {"kind": "protection", "population": "home", "hazards": "heat", "indoor_factor": 0.2}
+    escape = {"kind": "protection", "population": "home", "indoor_factor": 0.5, "outdoor_factor": 0.5}
+    layers = {"town": TOWN, "shop": people(dot(-50, 8), 5), "home": people(dot(50, distance), 20)}
+    given = tables(LEANING, measures={"facade": facade, "escape": escape}, population=layers)
+    given["sources"]["road"]["scenarios"]["blast"] = circle(1e-4, 20)
+    own = build(georisk.Study(**given).alternatives["base"]).site
+    found = ENGINE.societal_risk(own)
+    expected = Engine().societal_risk(replace(own, people=replace(own.people, layer=None)))
+    assert found.deaths == pytest.approx(expected.deaths, rel=0.02)
+    assert found.pll.sum(axis=1) == pytest.approx(expected.pll.sum(axis=1), rel=0.01)
+
+
+def test_curves_need_only_the_scenarios_that_can_kill_one_person():
+    """Ten people who all die, or each with a chance of a tenth or a hundredth."""
+    scenarios = {f"kills {share}": circle(1e-4, 50, share, share) for share in (1, 0.11, 0.01)}
+    road = source(line((-500, 0), (500, 0)), **scenarios)
+    evaluation = run(sources={"road": road}, population={"home": people(dot(0, 30), 10)})._risk
+    for_curves = evaluation.for_curves(np.ones(1), largest_n(evaluation.societal))
+    assert for_curves.fn["frequency"][0] == pytest.approx(2e-4 * chord(50, 30), rel=0.01)
+    assert for_curves.fn.equals(evaluation.fn)
+    assert not for_curves.societal.pll[2].any()
+
+
+def test_the_solver_counts_a_scenario_that_kills_one_only_among_many():
+    """With N below 1 the small accidents are on no curve. At 1 they are far above the upper line."""
+    road = source(line((-500, 0), (500, 0)), small=circle(1e-2, 50, 0.001, 0.001))
+    result = run(sources={"road": road}, population={"home": people(dot(0, 30), 10)})
+    assert result.most_people("home", risk="societal").value == pytest.approx(1000, rel=0.005)
+
+
+@pytest.mark.parametrize("hidden", [(-60, -20), (20, 60)])
+def test_the_peak_on_open_ground_stands_only_if_no_screen_hides_it(hidden):
+    grounds = layer(shapely.box(-45, 14, -35, 20), shapely.box(35, 15, 45, 20)).geometry.to_numpy()
+    alternative = georisk.Study(**tables(UPRIGHT, [wall(13, 30, *hidden)])).alternatives["base"]
+    evaluation = RiskEvaluation(alternative, build(alternative), ENGINE)
+    peak = evaluation.search.in_any(grounds) - ORIGIN @ [1, 1j]
+    assert not hidden[0] < peak.real < hidden[1]
+    assert peak.imag == pytest.approx(14 if peak.real < 0 else 15, abs=0.01)
+
+
+def test_no_screen_seems_to_raise_the_risk_in_the_table_of_measures(monkeypatch):
+    """Here every search without the screen ends well short of the peak."""
+    plan = {"plan": layer(shapely.box(-40, 14, 40, 20))}
+    result = run(**tables(UPRIGHT, [wall(13, 30, 20, 60)], assessment=plan))
+    assert result.individual_verdict.y == pytest.approx(ORIGIN[1] + 14)
+    monkeypatch.setattr(RiskSearch, "highest_of_each", lambda *_: ORIGIN @ [1, 1j] + 18j)
+    assert result.measures["individual_reduction"][0] == pytest.approx(0, abs=1e-9)

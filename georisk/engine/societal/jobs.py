@@ -30,6 +30,16 @@ class Exposed(NamedTuple):
     shelter: np.ndarray | None
     key: str
 
+    @property
+    def helped(self) -> np.ndarray:
+        """Those of the set's polygons that have any protection or shelter."""
+        is_helped = np.zeros(len(self.nearby.polygons), bool)
+        if self.protection is not None:
+            is_helped |= (self.protection != 1).any(axis=1)
+        if self.shelter is not None:
+            is_helped |= self.shelter > 0
+        return self.nearby.polygons[is_helped]
+
     def unsheltered(self) -> "Exposed":
         if self.shelter is None:
             return self

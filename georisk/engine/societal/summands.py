@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from georisk.engine.case_groups import CaseGroup, case_groups, digest
 from georisk.engine.derailment.extended_track import NOT_DRAWN, extended_track
@@ -67,6 +68,8 @@ def summands(
             if not group.sheltered:
                 town, others = town.unsheltered(), others.unsheltered()
             happens = np.logical_or.reduceat(own > 0, batch.route.first[:-1])
+            if _gaps_to_helped(batch, others, sets[1], memory)[happens].min() >= footprint.reach:
+                others = exposed(near_others, None, None)
             with_others = wanted & (near_others.gaps < footprint.reach)
             has_others = bool((with_others & happens).any())
             is_sheltered = town.shelter is not None or (has_others and others.shelter is not None)
@@ -95,6 +98,18 @@ def summands(
             if scenario.clear is not None:
                 jobs = _kept_clear(jobs, [scenario.clear[some.rows] for some in sets])
             yield Summand(counted, jobs, offset + batch.offset, is_fine, {name: alone, joint: counted})
+
+
+def _gaps_to_helped(batch: Batch, near: Exposed, some: PeopleSet, memory: Memory) -> np.ndarray:
+    """Metres from each stretch to anyone who has a measure. A shorter footprint is counted as without."""
+
+    def measured() -> np.ndarray:
+        stretches, helped = batch.route.geometry, some.people.polygons[near.helped]
+        if not len(helped):
+            return np.zeros(len(stretches))  # there is nothing to take away
+        return shapely.STRtree(helped).query_nearest(stretches, return_distance=True, all_matches=False)[1]
+
+    return memory.remember(("to the helped", batch.key, near.key), measured)
 
 
 def _kept_clear(jobs: list[Job], by_set: list[np.ndarray]) -> list[Job]:
