@@ -15,6 +15,7 @@ from georisk.errors import StudyError
 from georisk.language.messages import Message
 from georisk.language.texts import LANGUAGES
 from georisk.version import __version__
+from georisk.writers.second_process import SecondProcess
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -110,6 +111,20 @@ def _run(path: Path, out: Path | None, scheduler: str | None, as_json: bool) -> 
     atexit.register(gc.freeze)
     if as_json:
         return _run_as_json(path, out, scheduler)
+    with SecondProcess() as aside:
+        if _threads() > 1:
+            aside.start()
+        _run_and_save(path, out, scheduler, aside)
+    return 0
+
+
+def _threads() -> int:
+    """As numba has them, which takes long to import."""
+    chosen = os.environ.get("NUMBA_NUM_THREADS", "")
+    return int(chosen) if chosen.isdecimal() else os.cpu_count() or 1
+
+
+def _run_and_save(path: Path, out: Path | None, scheduler: str | None, aside: SecondProcess) -> None:
     from georisk import output
     from georisk.engine.jit import on_first_compile
     from georisk.results import compute
@@ -123,10 +138,9 @@ def _run(path: Path, out: Path | None, scheduler: str | None, as_json: bool) -> 
     with on_first_compile(lambda: print(Message("cli.compiling"), file=sys.stderr)):
         with _cluster(scheduler) as client:
             results = compute(study, client=client)
-        results.save(out)
+        results._save(out, True, aside)
     _say("warning", results.warnings)
     print(results, Message("cli.wrote_results", folder=out), sep="\n\n")
-    return 0
 
 
 def _run_as_json(path: Path, out: Path | None, scheduler: str | None) -> int:

@@ -18,6 +18,7 @@ from georisk.language.repeats import as_one_list
 from georisk.scenarios.assembly import named
 from georisk.study import Study
 from georisk.terminal import Steps
+from georisk.writers.second_process import SecondProcess
 
 if TYPE_CHECKING:
     import folium
@@ -125,10 +126,13 @@ class Results(Mapping[str, Result]):
 
     def save(self, folder: str | PathLike[str], *, progress: bool = True) -> None:
         """Write every result file. Earlier results in the folder are replaced all at once, or not at all."""
+        self._save(folder, progress)
+
+    def _save(self, folder: str | PathLike[str], progress: bool, aside: SecondProcess | None = None) -> None:
         from georisk import output
 
         with self._steps.step("", progress):
-            remarks = output.save(self.study, dict(self), Path(folder), self._steps)
+            remarks = output.save(self.study, dict(self), Path(folder), self._steps, aside)
         for remark in remarks:
             _log.warning(remark)
 

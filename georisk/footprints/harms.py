@@ -63,4 +63,6 @@ class Harms:
         return {hazard: one for hazard, one in self.footprints.items() if isinstance(one, Field)}
 
     def _highest(self, values: list[np.ndarray]) -> Field:
-        return replace(next(iter(self.fields.values())), values=np.max(values, axis=0))
+        highest, fields = np.max(values, axis=0), list(self.fields.values())
+        same = (field for field in fields if np.array_equal(field.values, highest))  # spares a megabyte
+        return next(same, replace(fields[0], values=highest))

@@ -1,6 +1,7 @@
 """The results folder: which files it gets."""
 
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -9,12 +10,15 @@ import geopandas as gpd
 from georisk.assess import Result
 from georisk.engine.workers import Progress, meanwhile
 from georisk.language.messages import Message
-from georisk.output import geopackage, geotiff, qlr, qml, staging, summary, tables
+from georisk.output import geotiff, qlr, qml, staging, summary, tables
 from georisk.output.file_names import file_names
+from georisk.output.geopackage_layers import with_styles
 from georisk.output.layers import collect
 from georisk.output.names import words_for
 from georisk.study import Study
 from georisk.version import __version__
+from georisk.writers import geopackage
+from georisk.writers.second_process import SecondProcess
 
 # What every study gets. Further files depend on its results, and are checked when those are written.
 _SHARED = ("summary.json", "map.html", "report.html", "report.docx", "tables.xlsx")
@@ -47,14 +51,25 @@ def _longest_names(study: Study) -> list[str]:
 
 
 def save(
-    study: Study, results: Mapping[str, Result], folder: str | PathLike[str], progress: Progress | None = None
+    study: Study,
+    results: Mapping[str, Result],
+    folder: str | PathLike[str],
+    progress: Progress | None = None,
+    aside: SecondProcess | None = None,
 ) -> list[Message]:
     """Replace the results in a folder, all or none. Returns remarks for the user."""
     check_folder(study, folder)
-    return staging.publish(Path(folder), lambda new: _write(study, results, new, progress), study.files)
+
+    def write(new: Path) -> None:
+        with aside or SecondProcess() as second:  # it must stop before a failed save is cleared away
+            _write(study, results, new, progress, second)
+
+    return staging.publish(Path(folder), write, study.files)
 
 
-def _write(study: Study, results: Mapping[str, Result], folder: Path, progress: Progress | None) -> None:
+def _write(
+    study: Study, results: Mapping[str, Result], folder: Path, progress: Progress | None, aside: SecondProcess
+) -> None:
     with meanwhile(_import_the_writers):
         _ = next(iter(results.values())).ir
     from georisk.output import report, webmap
@@ -63,16 +78,22 @@ def _write(study: Study, results: Mapping[str, Result], folder: Path, progress: 
         if progress:
             progress("Writing results", steps, len(results) + 2)
 
-    folders, layers = file_names(results), {}
+    words = words_for(study.alternatives.values())
+    folders, layers, unfinished = file_names(results), {}, []
     for step, (name, result) in enumerate(results.items()):
         done(step)
         layers[name] = collect(result)
-        _write_alternative(study, result, layers[name], folder / folders[name])
+        _write_alternative(study, result, layers[name], own := folder / folders[name])
+        unfinished.append(
+            aside.submit(partial(geopackage.write, with_styles(layers[name], words), own / "results.gpkg"))
+        )
     done(len(results))
+    unfinished.append(report.begin(study, results, folder, aside))
     _text(folder / "summary.json", summary.text(study, results, folders))
     _text(folder / "map.html", webmap.page(study, results, layers))
     done(len(results) + 1)
-    report.write(study, results, folder)
+    for finish in unfinished:
+        finish()
     done(len(results) + 2)
 
 
@@ -89,7 +110,6 @@ def _write_alternative(
     metadata = {"TIFFTAG_SOFTWARE": f"georisk {__version__}", "QUANTITY": "individual risk per year"}
     geotiff.write(result.ir, result.crs, folder / "ir.tif", metadata)
     _text(folder / "ir.qml", qml.document(qml.raster()))
-    geopackage.write(layers, words, folder / "results.gpkg")
     _text(
         folder / "layers.qlr",
         qlr.definition(f"{study.name}: {words.alternative(result.name)}", layers, result.crs, words),

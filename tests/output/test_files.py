@@ -14,9 +14,11 @@ import rasterio
 
 import georisk
 from georisk.language.words import Words
-from georisk.output import check_folder, geopackage, tables
+from georisk.output import check_folder, tables
 from georisk.output.column_names import column_names
+from georisk.output.geopackage_layers import with_styles
 from georisk.output.layers import GEOMETRY, collect
+from georisk.writers import geopackage
 from tests.output.studies import AWKWARD, ORDINARY, X, Y, circle, plain
 
 STUDY = """
@@ -154,7 +156,7 @@ def test_a_geopackage_that_does_not_fit_is_an_error(results, saved, tmp_path, ro
     with pytest.raises(OSError, match=r"results\.gpkg"):
         resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
         try:
-            geopackage.write(layers, Words("sv"), tmp_path / "results.gpkg")
+            geopackage.write(with_styles(layers, Words("sv")), tmp_path / "results.gpkg")
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 

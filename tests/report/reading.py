@@ -8,6 +8,7 @@ import georisk
 from georisk.output import report
 from georisk.output.report import page, sections
 from georisk.output.report.blocks import Figure, Report, ReportTable
+from georisk.writers.second_process import SecondProcess
 
 
 class Page(HTMLParser):
@@ -49,7 +50,7 @@ class Read(Page):
 
 def written(tables, folder):
     results = georisk.run(georisk.Study(tables))
-    report.write(results.study, results, folder)
+    report.begin(results.study, results, folder, SecondProcess())()
     return folder
 
 

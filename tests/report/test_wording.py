@@ -5,7 +5,7 @@ import re
 import pytest
 import shapely
 
-from georisk.output.report.drawing.rendering import render
+from georisk.writers.rendering import drawn, render
 from tests.output.studies import X, circle, layer
 from tests.report.reading import Read, svg_texts
 from tests.report.studies import ROSE, road, tank
@@ -62,7 +62,7 @@ def test_one_limit_has_no_alarp_and_no_fn_lines():
     assert "That is intolerable (Göteborg): a factor of 2.0 above the limit of 10^−6." in report.text
     assert "Computed but not judged, since the criteria have no F/N lines." in report.text
     for figure in report.figures:
-        assert "ALARP region" not in svg_texts(render(figure.draw, 30)[0])
+        assert "ALARP region" not in svg_texts(render(drawn(figure.draw, 30))[0])
 
 
 def test_a_study_without_people_claims_nothing_about_them():
@@ -80,7 +80,7 @@ def test_a_study_without_people_claims_nothing_about_them():
     ]
     assert "Not computed, since no population is given." in report.text
     assert "PLL" not in report.text
-    assert [render(figure.draw, 30) for figure in report.figures]
+    assert [render(drawn(figure.draw, 30)) for figure in report.figures]
 
 
 def test_no_risk_at_all_is_said_so():
@@ -89,14 +89,14 @@ def test_no_risk_at_all_is_said_so():
     assert "no computed accident has one expected death or more" in report.text
     assert "No cell reaches 10^−9 per year." in report.text
     assert "scenarios" not in report.chapters
-    assert [render(figure.draw, 30) for figure in report.figures]
+    assert [render(drawn(figure.draw, 30)) for figure in report.figures]
 
 
 def test_criteria_that_judge_nothing_give_no_verdict():
     only_lines = {"use": [], "own": {"lines": {"societal": {"upper": 1e-4}}}}
     report = Read(tank(criteria=only_lines) | {"population": {}})
     assert "none of the criteria applies" in report.text
-    assert [render(figure.draw, 30) for figure in report.figures]
+    assert [render(drawn(figure.draw, 30)) for figure in report.figures]
 
 
 def test_the_worst_alternative_comes_first_and_is_never_left_out():
@@ -218,7 +218,7 @@ def test_the_first_page_tells_of_a_worse_place_and_of_worse_draws():
 
 
 def test_a_map_with_one_contour_labels_it():
-    assert "10⁻⁹" in svg_texts(render(Read(tank(5e-9)).figures[0].draw, 30)[0])
+    assert "10⁻⁹" in svg_texts(render(drawn(Read(tank(5e-9)).figures[0].draw, 30))[0])
 
 
 def test_a_map_says_when_indoors_is_worse_than_it_shows():

@@ -1,1 +1,1 @@
-"""The figures. Each function draws on the axes that it is given; `rendering` makes the report's files."""
+"""The figures. Each function draws on the axes that it is given."""

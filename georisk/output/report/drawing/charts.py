@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import NullLocator
 
 from georisk.assess import Result
 from georisk.language.messages import Message
@@ -15,6 +15,7 @@ from georisk.language.words import Words
 from georisk.output.names import scenario_names
 from georisk.output.report.drawing import styling
 from georisk.output.report.drawing.styling import Entry
+from georisk.writers.rendering import ExactTicks
 
 MOST_SCENARIOS = 12
 _SPAN = 1e7  # of the ranking's axis
@@ -151,7 +152,7 @@ def terrain(ax: Axes, ground: pd.DataFrame, words: Words) -> None:
     judged = ground["distance"][ground["judged"]].iloc[0]
     entries.append((ax.axvline(judged, color=styling.COLOURS[2], linestyle="--"), words.say("judged_place")))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: words.exact(round(value, 6))))
+        axis.set_major_formatter(ExactTicks(words))
     ax.set(xlabel=styling.plain(words.say("axis_from_line", source=source)), ylabel=words.say("axis_height"))
     styling.legend(ax, entries)
 

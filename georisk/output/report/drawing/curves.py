@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
 
 from georisk.assess import Result, Verdict
 from georisk.engine.societal import LEVELS
 from georisk.language.words import Words
 from georisk.output.report.drawing import styling
 from georisk.output.report.drawing.styling import Entry
+from georisk.writers.rendering import ExactTicks
 
 NEAR = 150.0  # m from a source, which a profile of its own shows
 _BELOW_LIMITS = 100  # a profile's axis goes this factor below the lowest limit
@@ -194,7 +194,7 @@ def _section(
 
 def _distance_axis(ax: Axes, end: float, sides: Sequence[str], words: Words) -> None:
     ax.set_xlim(-end, end)
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: words.exact(abs(round(x, 6)))))
+    ax.xaxis.set_major_formatter(ExactTicks(words, signed=False))
     ax.xaxis.grid(True, color=styling.GRID, linewidth=0.5)
     right, left = (words.term("sides", side) for side in sides)
     for x, text, align in ((0.01, f"← {left}", "left"), (0.99, f"{right} →", "right")):

@@ -16,10 +16,10 @@ from georisk.assess import Result
 from georisk.language.numbers import power
 from georisk.language.words import Words, printable
 from georisk.output import colours
+from georisk.writers.rendering import BELOW_AXIS, BELOW_FRAME
 
 Entry = tuple[Artist, str]  # of a legend
 
-BELOW_AXIS, BELOW_FRAME = 32, 4  # points from the axes down to the legend
 GRID, GREY = "#e2e2e2", "#555555"
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1.2}  # of a label
 # From Paul Tol's muted scheme, without the hues of the criteria. Dashes and markers tell them apart in grey.

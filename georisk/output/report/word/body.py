@@ -13,10 +13,10 @@ from georisk.language.words import Words, printable
 from georisk.output import colours
 from georisk.output.report.blocks import Bullets, Chapter, Figure, Heading, Link, ReportTable, Text
 from georisk.output.report.cells import shown
-from georisk.output.report.drawing.rendering import WIDTH
 from georisk.output.report.word.markup import field, field_end, field_start, paragraph, runs, tag
 from georisk.output.report.word.styles import Styles
 from georisk.output.report.word.tables import tables
+from georisk.writers.rendering import WIDTH
 
 
 @dataclass
