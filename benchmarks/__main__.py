@@ -2,16 +2,17 @@
 
 import argparse
 import logging
-import os
 import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numba
+import psutil
 
 import georisk
 from benchmarks import direct, error, everyday, workload
@@ -43,18 +44,17 @@ def after_a_move(path: Path) -> tuple[float, float]:
 
 
 def command(*arguments: object) -> tuple[float, str]:
-    """The time and the peak memory of a whole command."""
-    start = time.perf_counter()
+    """The time of a whole command, and the most memory that its processes took together."""
+    start, most = time.perf_counter(), 0
     line = [sys.executable, "-m", "georisk", *map(str, arguments)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    memory = "not measured on Windows"
-    if hasattr(os, "wait4"):
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        memory = f"{usage.ru_maxrss / (1e9 if sys.platform == 'darwin' else 1e9 / 1024):.2f} GB"
-    if process.wait():
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):  # one of them has just ended
+            most = max(most, sum(each.memory_info().rss for each in (process, *process.children(True))))
+        time.sleep(0.05)
+    if process.returncode:
         sys.exit(f"failed: {' '.join(line)}")
-    return time.perf_counter() - start, memory
+    return time.perf_counter() - start, f"{most / 1e9:.2f} GB"
 
 
 def print_table(*rows: list[str]) -> None:
@@ -105,7 +105,6 @@ def main() -> None:
             else everyday.write(folder)
         )
         paths = {km: workload.write(Path(scratch, str(km)), km) for km in options.km}
-        # The commands come first, since a child inherits the peak memory of this process.
         command("run", study)  # compiles the kernels and computes the effects
         whole, memory = command("run", study)
         wholes = {km: command("run", path) for km, path in paths.items()}

@@ -78,17 +78,18 @@ def _write(
         if progress:
             progress("Writing results", steps, len(results) + 2)
 
+    # What is done aside comes first, so that the rest is written meanwhile.
     words = words_for(study.alternatives.values())
     folders, layers, unfinished = file_names(results), {}, []
     for step, (name, result) in enumerate(results.items()):
         done(step)
-        layers[name] = collect(result)
-        _write_alternative(study, result, layers[name], own := folder / folders[name])
-        unfinished.append(
-            aside.submit(partial(geopackage.write, with_styles(layers[name], words), own / "results.gpkg"))
-        )
-    done(len(results))
+        (folder / folders[name]).mkdir()
+        layers[name], path = collect(result), folder / folders[name] / "results.gpkg"
+        unfinished.append(aside.submit(partial(geopackage.write, with_styles(layers[name], words), path)))
     unfinished.append(report.begin(study, results, folder, aside))
+    done(len(results))
+    for name, result in results.items():
+        _write_alternative(study, result, layers[name], folder / folders[name])
     _text(folder / "summary.json", summary.text(study, results, folders))
     _text(folder / "map.html", webmap.page(study, results, layers))
     done(len(results) + 1)
@@ -106,7 +107,6 @@ def _write_alternative(
     study: Study, result: Result, layers: dict[str, gpd.GeoDataFrame], folder: Path
 ) -> None:
     words, model = words_for(study.alternatives.values()), result.model
-    folder.mkdir()
     metadata = {"TIFFTAG_SOFTWARE": f"georisk {__version__}", "QUANTITY": "individual risk per year"}
     geotiff.write(result.ir, result.crs, folder / "ir.tif", metadata)
     _text(folder / "ir.qml", qml.document(qml.raster()))

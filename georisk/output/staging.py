@@ -11,6 +11,7 @@ import json
 import os
 import sys
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
@@ -50,7 +51,8 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Collection[Path
         new.mkdir()
         write(new)
         names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-        checksums = {name: ownership.checksum(new / name) for name in names}
+        with ThreadPoolExecutor() as pool:
+            checksums = dict(zip(names, pool.map(_settled, [new / name for name in names]), strict=True))
         ownership.check(folder, names, inputs)
 
         leaving, remarks = [], []
@@ -71,15 +73,21 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Collection[Path
         draft = folder / _OLD / "journal"
         draft.parent.mkdir()
         draft.write_text(json.dumps({"format": 1, "moves": moves}), encoding="utf-8")
-        for path in (draft, new / MANIFEST, *(new / name for name in names)):
-            with path.open("r+b") as file:
-                os.fsync(file.fileno())  # a full network drive may say so only now
+        for path in (draft, new / MANIFEST):
+            _settled(path)
         patiently(lambda: os.replace(draft, folder / _JOURNAL))
         for source, target in moves:
             _move(folder, source, target)
         patiently((folder / _JOURNAL).unlink)
         _prune(folder, moves)
     return remarks
+
+
+def _settled(path: Path) -> str:
+    """Its checksum, once it is on the disk. A full network drive may say so only then."""
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
+    return ownership.checksum(path)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Tables as CSV: UTF-8, commas between columns, decimal points."""
 
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -17,4 +18,9 @@ def write(table: pd.DataFrame, path: Path) -> None:
 
 
 def _as_text(value: object) -> object:
-    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+    return _without_formulas(value) if isinstance(value, str) else value
+
+
+@lru_cache(maxsize=1024)  # most texts recur in every row
+def _without_formulas(text: str) -> str:
+    return _FORMULA.sub(r"\1'", text)

@@ -50,6 +50,7 @@ class Read(Page):
 
 def written(tables, folder):
     results = georisk.run(georisk.Study(tables))
+    folder.mkdir(parents=True, exist_ok=True)
     report.begin(results.study, results, folder, SecondProcess())()
     return folder
 
