@@ -5,7 +5,7 @@ there at most, how closely it must be sampled, and whether the rim of some footp
 """
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -165,7 +165,11 @@ class SourceBounds:
 
     def _chances(self, distances: np.ndarray) -> np.ndarray:
         """That an accident kills, as (2, cases, distances): the mean over the directions, and the most."""
-        rings = {key: _on_rings(footprint, distances) for key, footprint in self._footprints.items()}
+        remember, where = self.engine.remember, digest(distances)
+        rings = {
+            key: remember(("on rings", key, where), partial(_on_rings, footprint, distances))
+            for key, footprint in self._footprints.items()
+        }
         chances = np.zeros((2, len(self.cases), len(distances)))
         for index, (case, along_track) in enumerate(self.cases):
             highest, mean = rings[case.footprint.key]
