@@ -93,7 +93,8 @@ def summands(
             key: tuple[str, ...] = batch.key, name, digest(*content), town.key
             jobs = [Job(batch, table, own, wanted, town, None, takes_notes, key)]
             if has_others:
-                table, key = table if joint == name else joint, (*key, joint, others.key)
+                table = table if isinstance(footprint, Strip) else joint
+                key = (*key, joint, others.key)
                 jobs.append(Job(batch, table, own, with_others, town, others, takes_notes, key))
             if scenario.clear is not None:
                 jobs = _kept_clear(jobs, [scenario.clear[some.rows] for some in sets])
