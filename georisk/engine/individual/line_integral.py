@@ -21,10 +21,9 @@ from georisk.engine.individual.pieces import (
     Y2,
     cut,
 )
-from georisk.engine.individual.polar import COLUMNS, G_OUTDOOR, K_INDOOR, K_OUTDOOR, PolarKernel
+from georisk.engine.individual.polar import G_INDOOR, G_OUTDOOR, K_INDOOR, K_OUTDOOR, PolarKernel
 from georisk.engine.jit import inner, int64, kernel
 from georisk.engine.numerics import X, Y, bearing, norm, ring_at
-from georisk.engine.vectors import load
 from georisk.footprints import INDOOR, OUTDOOR
 
 # At the rim of a footprint one piece may give most of the risk, and its error then counts in full.
@@ -117,37 +116,32 @@ def _integrate(k: PolarKernel, pieces: np.ndarray, start: int, stop: int, x: flo
 
 @inner
 def _between(k: PolarKernel, turns: float, near: float, far: float) -> tuple[float, float]:
-    """The integral of K along a bearing, between two radii.
+    """The integral of K along a bearing, between two radii: G(near) − G(far).
 
-    It is a part of the ring i, a part of the ring j, and a difference of G over the whole rings between.
+    Each is G at the outer edge of its ring, i or j, plus the integral out to that edge.
     """
-    table, radii, one = k.table, k.radii, np.uint64(1)
+    table, one = k.table, np.uint64(1)
     i, j = np.uint64(ring_at(k.rings, near)), np.uint64(ring_at(k.rings, far))
-    leaves_i = min(radii[i + one], far)
-    inner_i, outer_i = _weights(radii, i, near, leaves_i)
-    inner_j, outer_j = _weights(radii, j, max(radii[j], leaves_i), far)
     position = turns * (table.shape[1] - 1)
-    sector = min(np.uint32(position), np.uint32(table.shape[1] - 2))
-
-    # A vector holds this sector and the next. One that starts at G has G where the others have K.
-    row, at_k = np.uint64(table.shape[1] * COLUMNS), sector * np.uint64(COLUMNS)
-    at_i, at_j, at_g = at_k + i * row, at_k + j * row, at_k + np.uint64(G_OUTDOOR)
-    in_i = inner_i * load(table, at_i) + outer_i * load(table, at_i + row)
-    in_j = inner_j * load(table, at_j) + outer_j * load(table, at_j + row)
-    sums = in_i + in_j + (load(table, at_g + (i + one) * row) - load(table, at_g + max(j, i + one) * row))
-    onward = position - sector
-    return (
-        (1 - onward) * sums[K_OUTDOOR] + onward * sums[COLUMNS + K_OUTDOOR],
-        (1 - onward) * sums[K_INDOOR] + onward * sums[COLUMNS + K_INDOOR],
-    )
-
-
-@inner
-def _weights(radii: np.ndarray, ring: np.uint64, start: float, stop: float) -> tuple[float, float]:
-    """K is linear in a ring: these are the weights of its two nodes in the integral over a part of it."""
-    inside, outside = radii[ring], radii[ring + np.uint64(1)]
-    outer = (stop - start) * ((start + stop) / 2 - inside) / (outside - inside)
-    return stop - start - outer, outer
+    column = min(np.uint32(position), np.uint32(table.shape[1] - 2))
+    share = position - column
+    # K is linear in a ring: these are the weights of its two nodes in the integral to the ring's outer edge.
+    rest_i, rest_j = k.radii[i + one] - near, k.radii[j + one] - far
+    in_i = rest_i * rest_i / (2 * (k.radii[i + one] - k.radii[i]))
+    in_j = rest_j * rest_j / (2 * (k.radii[j + one] - k.radii[j]))
+    outdoor = indoor = 0.0
+    for c, weight in ((np.uint64(column), 1 - share), (np.uint64(column) + one, share)):
+        outdoor += weight * (
+            (table[i + one, c, G_OUTDOOR] - table[j + one, c, G_OUTDOOR])
+            + (in_i * table[i, c, K_OUTDOOR] + (rest_i - in_i) * table[i + one, c, K_OUTDOOR])
+            - (in_j * table[j, c, K_OUTDOOR] + (rest_j - in_j) * table[j + one, c, K_OUTDOOR])
+        )
+        indoor += weight * (
+            (table[i + one, c, G_INDOOR] - table[j + one, c, G_INDOOR])
+            + (in_i * table[i, c, K_INDOOR] + (rest_i - in_i) * table[i + one, c, K_INDOOR])
+            - (in_j * table[j, c, K_INDOOR] + (rest_j - in_j) * table[j + one, c, K_INDOOR])
+        )
+    return outdoor, indoor
 
 
 def add_points(nodes: np.ndarray, k: PolarKernel, xy: np.ndarray, out: np.ndarray) -> None:

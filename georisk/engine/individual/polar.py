@@ -15,8 +15,8 @@ from georisk.engine.numerics import RingIndex, ring_index
 from georisk.engine.rings import MOST_SECTORS, Rings, add_arcs, sector_count
 from georisk.footprints import INDOOR, OUTDOOR, Strip
 
-COLUMNS = 4  # of `PolarKernel.table`
-K_OUTDOOR, K_INDOOR, G_OUTDOOR, G_INDOOR = range(COLUMNS)
+_COLUMNS = 4  # of `PolarKernel.table`
+K_OUTDOOR, K_INDOOR, G_OUTDOOR, G_INDOOR = range(_COLUMNS)
 
 # The radii.
 # A radius is at most this factor and these metres beyond the last, so that bounds by ring stay local.
@@ -67,8 +67,7 @@ class _UnderRose(NamedTuple):
 class PolarKernel(NamedTuple):
     radii: np.ndarray
     rings: RingIndex
-    # (radii + 1, sectors + 1, columns): K and G, from north round to north. Vectors reach into the last row.
-    table: np.ndarray
+    table: np.ndarray  # (radii, sectors + 1, columns): K and G, from north round to north
     mean: np.ndarray  # (radii, 2): K over all bearings
     highest: np.ndarray  # (radii, 2): the highest K from this radius outward
     depth: np.ndarray  # (radii,): m of K as it is at this radius that equal all K beyond it
@@ -96,8 +95,8 @@ def polar(parts: Sequence[WeightedGroup], *, is_line: bool, compact: bool) -> Po
     radii = _radii(by_rose)
     radii, k = _refined(by_rose, radii, _averaged(by_rose, radii, sectors))
     radii[0] = 0
-    # In single precision, the differences of G would lose a point source's risk at some distances.
-    table = np.zeros((len(radii) + 1, sectors + 1, COLUMNS), np.float32 if is_line else float)
+    # In double precision: in single, differences of G lose risk from a point, and from links under a metre.
+    table = np.zeros((len(radii), sectors + 1, _COLUMNS))
     _tabulate(radii, k, table)
 
     apart = [part.group.footprint.detail for part in parts if part.rings.lies_apart]
@@ -162,7 +161,7 @@ def _refined(by_rose: list[_UnderRose], radii: np.ndarray, k: np.ndarray) -> tup
 
 
 def _depth(table: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    beyond = table[:-1, :-1, G_OUTDOOR:].mean(axis=1, dtype=float)
+    beyond = table[:, :-1, G_OUTDOOR:].mean(axis=1)
     return np.divide(beyond, mean, out=np.full_like(mean, np.inf), where=mean > 0).min(axis=1)
 
 

@@ -15,7 +15,7 @@ from georisk.engine.jit import kernel
 from georisk.engine.numerics import TINY, RingIndex, ring_index
 from georisk.engine.rings import FEWEST_SECTORS, Arcs, add_arcs, sector_count
 from georisk.engine.societal.lump_size import lump_sizes
-from georisk.engine.vectors import OVERRUN
+from georisk.engine.societal.multiply_add import OVERRUN
 from georisk.footprints import CLOTHED, INDOOR
 
 # The values of `LethalAreaTable.fixed_directions`.

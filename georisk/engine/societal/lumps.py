@@ -10,8 +10,8 @@ import numpy as np
 from georisk.engine.jit import inner
 from georisk.engine.numerics import bearing
 from georisk.engine.societal.lethal_area import ROUND, LethalAreaTable
+from georisk.engine.societal.multiply_add import WIDTH, multiply_add
 from georisk.engine.societal.people_tree import CENTRE_X, CENTRE_Y, PeopleTree
-from georisk.engine.vectors import WIDTH, add_to, load
 from georisk.footprints import INDOOR, OUTDOOR
 
 
@@ -75,9 +75,9 @@ def add_lumps(
                 continue
             for at in range((column - width) & -WIDTH, column + width + 2, WIDTH):
                 to, k = state * lumps.n.shape[1] + at, axis + at - column
-                before = outdoor * load(lethality, k) + indoor * load(lethality, k + indoors)
-                after = outdoor * load(lethality, k - 1) + indoor * load(lethality, k - 1 + indoors)
-                add_to(lumps.n, to, (1 - onward) * before + onward * after)
+                multiply_add(lumps.n, to, lethality, k, k - 1, outdoor * (1 - onward), outdoor * onward)
+                k += indoors
+                multiply_add(lumps.n, to, lethality, k, k - 1, indoor * (1 - onward), indoor * onward)
     if table.fixed_directions != ROUND:
         for state in range(len(n)):
             for column in range(2 * sectors + 1):

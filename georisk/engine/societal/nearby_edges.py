@@ -12,8 +12,8 @@ import numpy as np
 from georisk.engine.jit import inner
 from georisk.engine.numerics import X, Y, bearing
 from georisk.engine.societal.lethal_area import LethalAreaTable
+from georisk.engine.societal.multiply_add import OVERRUN
 from georisk.engine.societal.polygon_edges import X1, X2, Y1, Y2, PolygonEdges
-from georisk.engine.vectors import OVERRUN
 
 # The columns of `edges`. Each edge is turned to run clockwise, as seen from the accident.
 UNIT_X, UNIT_Y = 0, 1  # its direction

@@ -15,9 +15,9 @@ import numpy as np
 from georisk.engine.jit import inner, int64
 from georisk.engine.societal.edge_pieces import EdgePieces, cut_edges
 from georisk.engine.societal.lethal_area import ROUND, LethalAreaTable
+from georisk.engine.societal.multiply_add import WIDTH, multiply_add
 from georisk.engine.societal.nearby_edges import EDGES_END, INSIDE, POLYGON, NearbyEdges
 from georisk.engine.societal.polygon_edges import PolygonEdges
-from georisk.engine.vectors import WIDTH, add_to, load
 from georisk.footprints import INDOOR, OUTDOOR
 
 _ROUNDING = 1e-12  # of V(0): what is left where near and far edges cancel, and must not count as deaths
@@ -129,10 +129,10 @@ def _add_to_all(
     for block in range(np.uint64(2 * width + 2 * WIDTH - 1) // np.uint64(WIDTH)):
         at = first + int64(block) * WIDTH
         k = at - column
-        add_to(area, at, a_weight * load(values, a + k) + b_weight * load(values, b + k))
+        multiply_add(area, at, values, a + k, b + k, a_weight, b_weight)
         if len(area) > 1:  # indoors is one row further on, in both arrays
             k += values.shape[1]
-            add_to(area, at + area.shape[1], a_weight * load(values, a + k) + b_weight * load(values, b + k))
+            multiply_add(area, at + area.shape[1], values, a + k, b + k, a_weight, b_weight)
 
 
 @inner
