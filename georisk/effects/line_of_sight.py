@@ -11,9 +11,8 @@ from georisk.effects.substances import Substance
 from georisk.effects.validity import collecting
 from georisk.effects.vulnerability import Vulnerability
 from georisk.effects.weather import Weather
-from georisk.footprints.heat import Radiation
+from georisk.footprints.heat import WINDS, Radiation
 
-_WINDS = 72
 _RINGS, _RINGS_IF_ROUND = 192, 1024
 _FLUXES = 8192
 
@@ -36,7 +35,7 @@ def radiation(radiator: Radiator) -> Radiation:
         effect.compute(accident)
     (fire,) = accident.fires
     assert fire.flame
-    rings, winds = (_RINGS, _WINDS) if effect.depends_on_wind else (_RINGS_IF_ROUND, 1)
+    rings, winds = (_RINGS, WINDS) if effect.depends_on_wind else (_RINGS_IF_ROUND, 1)
     steps = np.arange(winds)
     places = np.outer((np.arange(rings) + 0.5) * reach / rings, np.exp(2j * np.pi * steps / winds))
     one_side = places[:, : winds // 2 + 1]

@@ -10,6 +10,7 @@ import numpy as np
 from georisk.footprints.field import Field
 
 DISCS = 25
+WINDS = 72  # in the `Radiation` of a flame that leans
 
 
 class Flame(NamedTuple):

@@ -17,6 +17,8 @@ WEATHER = {
 }
 FREQUENCY = 1e-3  # per km, or at a point
 ROAD = line((-400, 0), (400, 0))
+POINT = shapely.Point(0, 0)
+NEGLIGIBLE = 1e-4  # of the risk in the open: a tenth of the lethality at which a footprint ends
 LEANING = {"model": "pool_fire", "substance": "pentane", "area_m2": 200}
 UPRIGHT = {"model": "pool_fire", "substance": "petrol", "area_m2": 200, "method": "foa"}
 BLEVE = {"model": "bleve", "substance": "propane", "tank_volume_m3": 5, "fill": 0.8, "burst_pressure_bar": 20}

@@ -18,6 +18,8 @@ from tests.scenarios.screened import (
     ENGINE,
     FREQUENCY,
     LEANING,
+    NEGLIGIBLE,
+    POINT,
     ROAD,
     ROSE,
     UPRIGHT,
@@ -32,8 +34,6 @@ from tests.scenarios.screened import (
 )
 
 FIRES = {"leaning": LEANING, "upright": UPRIGHT, "bleve": BLEVE}
-POINT = shapely.Point(0, 0)
-NEGLIGIBLE = 1e-4  # of the risk in the open: a tenth of the lethality at which a footprint ends
 slow = pytest.mark.slow
 
 
@@ -128,6 +128,23 @@ def test_the_rims_of_a_flame_and_of_death_indoors_are_within_half_a_metre(fire, 
     least = sliding_window_view(truth, 5, axis=0).min(axis=2)
     found = risk(site(effect, screens, POINT, weather=WEATHER | {"wind_rose": rose}), places[2:-2])
     assert (found >= 0.97 * least - NEGLIGIBLE * truth.max()).all()
+
+
+@pytest.mark.parametrize("shape", [POINT, ROAD], ids=["point", "road"])
+def test_no_line_of_risk_is_left_indoors_on_the_rim_of_a_heat_that_is_hidden(shape):
+    radius = fire_and_reach(BLEVE)[0].details["fireball_radius_m"]
+    places = 1j * np.arange(radius + 2, 3 * radius, 0.02)
+    in_open, found = (risk(site(BLEVE, own, shape), places)[:, 1] for own in ([], [wall(radius + 1, 250)]))
+    assert in_open[0] > 0 == in_open[-1]
+    assert found.max() < 1e-6 * in_open[0]
+
+
+@pytest.mark.parametrize(("fire", "at", "height", "place"), [("upright", 10, 3, 20), ("leaning", 14, 9, 20)])
+def test_risk_is_not_too_low_behind_a_gap_that_falls_between_two_rays(fire, at, height, place):
+    west, east = (place - at) * np.tan(np.radians([0.05, 0.95]))
+    screens, places = [wall(at, height, east=west), wall(at, height, west=east)], np.array([1j * place])
+    found = risk(site(FIRES[fire], screens, POINT), places)
+    assert found[0, 0] >= 0.97 * traced(FIRES[fire], screens, places, POINT)[0, 0] > 0
 
 
 @pytest.mark.parametrize("fire", ["upright", "bleve"])

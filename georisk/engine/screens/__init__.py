@@ -5,7 +5,8 @@ accidents, with and without them, and the answer is multiplied by the ratio. So 
 nothing changes, and the errors of the sums mostly cancel.
 
 exposure     those two sums, for some places and the accidents within reach; start here
-walls        the screens as straight edges, and the accidents near them
+walls        the screens as straight edges
+stations     the accidents near them
 skyline      how high the screens reach in each direction from a place
 flame_view   a flame in upright slices
 seen_shares  the share of its heat that gets past a skyline

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.engine.case_groups import CaseGroup
-from georisk.engine.individual.segment_tree import ROOT, next_leaf, next_node
 from georisk.engine.jit import inner, int64, kernel
-from georisk.engine.numerics import TINY, X, Y, bearing, norm
-from georisk.engine.screens.heat_table import HeatTable, lethality
+from georisk.engine.numerics import TINY, X, Y
+from georisk.engine.screens.heat_table import HeatTable, lethality, rings_of
 from georisk.engine.screens.seen_shares import ShareRoom, room_for_shares, seen_shares
-from georisk.engine.screens.skyline import Skyline, room_for_skyline, survey
-from georisk.engine.screens.walls import Stations, Walls
+from georisk.engine.screens.skyline import Skyline, climb, is_beyond, room_for_skyline, survey
+from georisk.engine.screens.stations import InReach, Stations, room_in_reach, within_reach
+from georisk.engine.screens.walls import Walls
+from georisk.footprints.heat import WINDS
 
 OPEN, SCREENED = range(2)
+_BOTH = 2  # while summing: what no screen changes
 _PHASES = 5  # of a place's bearing, within the sector of one wind
 
 
@@ -34,6 +36,33 @@ class HeatSums(NamedTuple):
     risk: np.ndarray  # by place, state and channel
     mean_n: np.ndarray  # by accident and state
     n: np.ndarray  # and by wind too, from north
+
+
+class _Given(NamedTuple):
+    table: HeatTable
+    walls: Walls
+    sight: float
+    places: Viewers
+    accidents: Stations
+    frequency: np.ndarray
+    shares: np.ndarray
+
+
+class _Room(NamedTuple):
+    near: InReach
+    sky: Skyline
+    seen: ShareRoom
+    left: np.ndarray  # the share of the flux, in each wind
+    in_open: np.ndarray  # lethality, as (channels, winds)
+    behind: np.ndarray
+
+
+class _Pair(NamedTuple):
+    """A place and an accident."""
+
+    place: int
+    accident: int
+    toward: int  # the bearing of the place, in phases
 
 
 def wind_shares(group: CaseGroup, periods: int = 0) -> tuple[np.ndarray, np.ndarray]:
@@ -65,23 +94,16 @@ def exposure(
     states, winds = len(shares), table.flux.shape[2]
     counted = len(frequency) if places.persons.shape[1] else 0
     sums = HeatSums(
-        np.zeros((2, len(places.xy), states, 2)),
-        np.zeros((2, counted, states)),
-        np.zeros((2, counted, states, 2 * winds), np.float32),
+        np.zeros((3, len(places.xy), states, 2)),
+        np.zeros((3, counted, states)),
+        np.zeros((3, counted, states, 2 * winds), np.float32),
     )
-    room = room_for_skyline(), room_for_shares(table.flame), np.ones((3, 2, winds), np.float32)
-    _sum(
-        table,
-        walls,
-        float(table.sight(walls.height.max())),
-        places,
-        accidents,
-        frequency,
-        shares,
-        *room,
-        sums,
-    )
-    return sums._replace(n=sums.n[..., :winds] + sums.n[..., winds:])
+    left, dying = np.empty(winds, np.float32), np.empty((2, 2, winds), np.float32)
+    room = _Room(room_in_reach(accidents), room_for_skyline(walls), room_for_shares(), left, *dying)
+    sight = float(table.sight(walls.height.max()))
+    _sum(_Given(table, walls, sight, places, accidents, frequency, shares), room, sums)
+    risk, mean_n, n = (own[:_BOTH] + own[_BOTH] for own in sums)
+    return HeatSums(risk, mean_n, n[..., :winds] + n[..., winds:])
 
 
 def share_left(sums: np.ndarray) -> np.ndarray:
@@ -90,81 +112,76 @@ def share_left(sums: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _sum(
-    table: HeatTable,
-    walls: Walls,
-    sight: float,
-    places: Viewers,
-    accidents: Stations,
-    frequency: np.ndarray,
-    shares: np.ndarray,
-    sky: Skyline,
-    seen: ShareRoom,
-    room: np.ndarray,
-    sums: HeatSums,
-) -> None:
-    nodes, (_, rings, winds) = accidents.tree.nodes, table.flux.shape
-    in_open, behind, whole, left = room[0], room[1], room[2, 0], room[2, 1]
+def _sum(given: _Given, room: _Room, sums: HeatSums) -> None:
+    table, walls, sight, places, accidents, frequency, _ = given
+    near, sky, rings = room.near, room.sky, table.flux.shape[1]
     is_point = accidents.half[0, X] == accidents.half[0, Y] == 0
     for place in range(len(places.xy)):
         x, y, shelter = places.xy[place, X], places.xy[place, Y], places.shelter[place]
-        reach = table.reach * places.reach_factor[place]
-        node = next_leaf(nodes, int64(ROOT), x, y, reach)
-        own, lowest = places.buildings[place], table.flame.lowest
-        has_screens = node > 0 and survey(walls, x, y, table.eye, own, sight, lowest, sky)
-        while node:
-            accident = accidents.tree.segment[node - len(accidents.tree.segment)]
-            node = next_leaf(nodes, next_node(node), x, y, reach)
-            east, north = x - accidents.xy[accident, X], y - accidents.xy[accident, Y]
-            r = norm(east, north)
-            if r >= reach or frequency[accident] == 0:
-                continue
-            half = abs(east * accidents.half[accident, X] + north * accidents.half[accident, Y]) / (r + TINY)
-            per_metre = rings / reach
-            near, ring = int(max(r - half, 0) * per_metre), min(int(r * per_metre), rings - 1)
-            span = min(near, ring), ring, min(int((r + half) * per_metre), rings - 1)
-            toward = int(bearing(east, north) * winds * _PHASES) % (winds * _PHASES)
-            lethality(table, shelter, span, whole, in_open)
-            may_fall = has_screens and table.can_fall[shelter, span[2]] | table.can_fall[shelter, ring]
-            falls = may_fall and seen_shares(table.flame, sky, -east, -north, is_point, seen, left)
+        reach, own = table.reach * places.reach_factor[place], places.buildings[place]
+        count = within_reach(accidents, frequency, x, y, reach, near)
+        if not count:
+            continue
+        edges, depth = survey(walls, x, y, table.eye, own, sight, table.flame.lowest, sky)
+        steps = int64(0)  # of the skyline, which is climbed only when it is needed
+        for index in range(count):
+            accident, r, turns = near.station[index], near.r[index], near.turns[index]
+            span = rings_of(r, near.spread[index], rings / reach, rings)
+            east, north = accidents.xy[accident, X] - x, accidents.xy[accident, Y] - y
+            falls = table.can_fall[shelter, span[1]] | table.can_fall[shelter, span[2]]
+            falls = falls and is_beyond(sky, edges, east, north, r)
             if falls:
-                lethality(table, shelter, span, left, behind)
-                for channel in range(2):
-                    for wind in range(np.uint64(winds)):
-                        behind[channel, wind] = min(behind[channel, wind], in_open[channel, wind])
-            both = in_open, behind if falls else in_open
-            _add(both, places, place, accident, frequency[accident], shares, toward, sums)
+                if depth:
+                    steps, depth = climb(sky, depth), int64(0)
+                falls = seen_shares(table.flame, sky, steps, r, turns, is_point, room.seen, room.left)
+            # The loops over the winds are short, and much quicker if their length is known beforehand.
+            if len(room.left) == 1:
+                _add_both(given, int64(1), place, accident, span, turns, falls, room, sums)
+            else:
+                _add_both(given, int64(WINDS), place, accident, span, turns, falls, room, sums)
 
 
 @inner
-def _add(
-    both: tuple[np.ndarray, np.ndarray],
-    places: Viewers,
+def _add_both(
+    given: _Given,
+    winds: int,
     place: int,
     accident: int,
-    frequency: float,
-    shares: np.ndarray,
-    toward: int,
+    span: tuple[int, int, int],
+    turns: float,
+    falls: bool,
+    room: _Room,
     sums: HeatSums,
 ) -> None:
-    """Add lethality (channels, winds) on open ground and behind the screens.
-
-    Its first wind blows `toward` the place.
-    """
-    first, winds = np.uint64(toward // _PHASES), np.uint64(both[OPEN].shape[1])
-    for row in range(2):
-        dying = both[row]
-        for state in range(len(shares)):
-            own = shares[state, toward % _PHASES]
-            outdoor = indoor = np.float32(0)
+    """Add the lethality on open ground, and that behind the screens if it `falls` there."""
+    table, shelter, in_open, behind = given.table, given.places.shelter[place], room.in_open, room.behind
+    pair = _Pair(place, accident, int(turns * winds * _PHASES) % (winds * _PHASES))
+    lethality(table, shelter, span, None, winds, in_open)
+    _add(given, winds, pair, in_open, OPEN if falls else _BOTH, sums)
+    if falls:
+        lethality(table, shelter, span, room.left, winds, behind)
+        for channel in range(2):
             for wind in range(winds):
-                outdoor += own[first + wind] * dying[0, wind]
-                indoor += own[first + wind] * dying[1, wind]
-            sums.risk[row, place, state, 0] += frequency * outdoor
-            sums.risk[row, place, state, 1] += frequency * indoor
-            if sums.n.shape[1]:
-                outside, inside = places.persons[place, state, 0], places.persons[place, state, 1]
-                sums.mean_n[row, accident, state] += outside * outdoor + inside * indoor
-                n = sums.n[row, accident, state]
-                for wind in range(winds):
-                    n[first + wind] += outside * dying[0, wind] + inside * dying[1, wind]
+                behind[channel, wind] = min(behind[channel, wind], in_open[channel, wind])
+        _add(given, winds, pair, behind, int64(SCREENED), sums)
+
+
+@inner
+def _add(given: _Given, winds: int, pair: _Pair, dying: np.ndarray, row: int, sums: HeatSums) -> None:
+    """Add lethality (channels, winds) to a row of the sums. Its first wind blows toward the place."""
+    (place, accident, toward), persons = pair, given.places.persons
+    first, frequency = np.uint64(toward // _PHASES), given.frequency[accident]
+    for state in range(len(given.shares)):
+        own = given.shares[state, toward % _PHASES]
+        outdoor = indoor = np.float32(0)
+        for wind in range(np.uint64(winds)):
+            outdoor += own[first + wind] * dying[0, wind]
+            indoor += own[first + wind] * dying[1, wind]
+        sums.risk[row, place, state, 0] += frequency * outdoor
+        sums.risk[row, place, state, 1] += frequency * indoor
+        if sums.n.shape[1]:
+            outside, inside = persons[place, state, 0], persons[place, state, 1]
+            sums.mean_n[row, accident, state] += outside * outdoor + inside * indoor
+            n = sums.n[row, accident, state]
+            for wind in range(np.uint64(winds)):
+                n[first + wind] += outside * dying[0, wind] + inside * dying[1, wind]

@@ -23,7 +23,7 @@ _AHEAD, _RIGHT = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.f
 FIRST, IN_VIEW = _SLICES // 4 - 1, _SLICES // 2 + 3
 _ABEAM = 1e-6  # of `_AHEAD`: a slice to the very side of the viewer still counts as ahead
 _RINGS, _RINGS_IF_ROUND = 48, 256
-_WINDS = 24
+VIEW_WINDS = 24
 # A lower lethality is left as it is, to save work. So is one below a share of that in the worst wind.
 _HARMLESS, _OF_THE_WORST = 1e-5, 1e-3
 
@@ -34,9 +34,9 @@ _WIDTH = 2  # the share of the slice that the flame fills
 # between its foot and its nearest part. That distance is taken in equal steps.
 _FOOT = 3  # m along the ground
 _PER_METRE = 4  # steps
-_BEHIND = 5  # the elevation up to which the flame is behind a screen at each step, the last excepted
+_BEHIND = 5  # by how much more each step than the next raises the elevation up to which it is behind a screen
 _STEPS = 4
-_FACTS = _BEHIND + _STEPS - 1
+_FACTS = _BEHIND + _STEPS
 _SHORTEST_LEAN = 1e-3  # m; stands in for that of an upright flame
 
 _ELEVATION, _DISTANCE = range(2)  # the rows of the flame's near side in one cut
@@ -47,7 +47,7 @@ class FlameView(NamedTuple):
 
     ring_width: float
     slices: np.ndarray  # (rings, winds, _FACTS, IN_VIEW)
-    whole: np.ndarray  # (rings, winds, 3): the sum of the directions, ahead, to the right and up
+    whole: np.ndarray  # (rings, 3, winds): the sum of the directions, ahead, to the right and up
     matters: np.ndarray  # (rings, winds): whether the heat is worth hiding
     filled: np.ndarray  # (rings, IN_VIEW): whether there is flame in any such wind
     lowest: float  # the lowest elevation of any flame
@@ -55,10 +55,10 @@ class FlameView(NamedTuple):
 
 def flame_view(radiation: Radiation) -> FlameView:
     is_round = radiation.flux.shape[1] == 1
-    rings, winds = (_RINGS_IF_ROUND, 1) if is_round else (_RINGS, _WINDS)
+    rings, winds = (_RINGS_IF_ROUND, 1) if is_round else (_RINGS, VIEW_WINDS)
     width, flame = radiation.reach / rings, radiation.flame
     slices = np.zeros((rings, winds, _FACTS, _SLICES), np.float32)
-    whole = np.zeros((rings, winds, 3), np.float32)
+    whole = np.zeros((rings, 3, winds), np.float32)
     _fill(flame, float(radiation.eye), width, np.empty((_CUTS, 2, len(flame.radii) + 1)), slices, whole)
     slices[:, :, _WIDTH, _AHEAD < -_ABEAM] = 0
     ahead, matters = slices[..., FIRST : FIRST + IN_VIEW].copy(), _matters(radiation, rings, winds)
@@ -95,9 +95,9 @@ def _fill(
                 facts = slices[ring, wind, :, number]
                 _fill_slice(flame, eye, ring * ring_width, toward, _ANGLES[number], side, facts)
                 level = facts[_WIDTH] * (_level_part(facts[_HIGH]) - _level_part(facts[_LOW]))
-                whole[ring, wind, 0] += level * _AHEAD[number]
-                whole[ring, wind, 1] += level * _RIGHT[number]
-                whole[ring, wind, 2] += facts[_WIDTH] * (facts[_HIGH] ** 2 - facts[_LOW] ** 2) / 2
+                whole[ring, 0, wind] += level * _AHEAD[number]
+                whole[ring, 1, wind] += level * _RIGHT[number]
+                whole[ring, 2, wind] += facts[_WIDTH] * (facts[_HIGH] ** 2 - facts[_LOW] ** 2) / 2
 
 
 @inner
@@ -116,11 +116,14 @@ def _fill_slice(
     if area > 0:
         facts[_LOW], facts[_HIGH], facts[_WIDTH] = lows / area, high, area / _CUTS / (high - lows / area)
         facts[_FOOT], facts[_PER_METRE] = foot, _STEPS / max(foot - nearest, _SHORTEST_LEAN)
-        for step in range(1, _STEPS):
+        before = facts[_LOW]
+        for step in range(_STEPS):
             behind = high
-            for cut in range(_CUTS):
-                behind = min(behind, _behind(side[cut], foot - step / facts[_PER_METRE]))
-            facts[_BEHIND + step - 1] = behind
+            for cut in range(_CUTS if step < _STEPS - 1 else 0):
+                behind = min(behind, _behind(side[cut], foot - (step + 1) / facts[_PER_METRE]))
+            facts[_BEHIND + step], before = behind - before, behind
+        for step in range(_STEPS - 1):
+            facts[_BEHIND + step] -= facts[_BEHIND + step + 1]
 
 
 @inner
@@ -163,12 +166,10 @@ def _behind(side: np.ndarray, distance: float) -> float:
 @inner
 def hidden_up_to(facts: np.ndarray, number: int, distance: np.float32, elevation: np.float32) -> np.float32:
     """The elevation up to which one screen hides a slice."""
-    steps = (facts[_FOOT, number] - distance) * facts[_PER_METRE, number]
-    behind = before = facts[_LOW, number]
+    steps = max((facts[_FOOT, number] - distance) * facts[_PER_METRE, number], np.float32(0))
+    behind = facts[_LOW, number]
     for step in range(_STEPS):
-        after = facts[_BEHIND + step if step < _STEPS - 1 else _HIGH, number]
-        behind += (after - before) * min(max(steps - np.float32(step), np.float32(0)), np.float32(1))
-        before = after
+        behind += facts[_BEHIND + step, number] * min(steps, np.float32(step + 1))
     return min(elevation, behind)
 
 

@@ -17,6 +17,9 @@ from georisk.footprints import INDOOR
 from georisk.footprints.heat import Heat
 
 _JUMP = 0.01  # a rise in lethality from one row of flux to the next that is no part of a smooth curve
+# The rim of a jump can lie a little farther out on open ground than here. So a flux just below it gets a
+# trace of the jump: too little to add to any risk, but enough to tell what share a screen leaves on that rim.
+_TRACE, _TRACE_FROM = 1e-6, 0.85  # of the jump, and of its flux
 _IN_A_WIND = (np.arange(5) - 2) / 5  # where the other harms are sampled
 _LEAST_SPREAD = np.float32(1e-3)  # rows of flux
 
@@ -31,6 +34,7 @@ class HeatTable(NamedTuple):
     sway: np.ndarray  # and by how much it changes across a wind's sector
     peak: np.ndarray  # (shelters, rings): the most that it gets there or farther out
     smooth: np.ndarray  # (shelters, rows, channels): the heat's lethality without its jumps
+    in_open: np.ndarray  # (shelters, rings, channels, winds): the same for the whole flux
     jump_at: np.ndarray  # rows
     jumps: np.ndarray  # (shelters, jumps, channels)
     others: np.ndarray  # (shelters, rings + 1, channels, winds): that of other harms, summed up to each ring
@@ -68,6 +72,10 @@ def heat_table(heats: Sequence[Heat], reach: float, outdoors: int, memory: Memor
     sway = np.abs(np.roll(flux, 1, axis=2) - np.roll(flux, -1, axis=2)) / 2
     of_heat = radiation.lethality[flux.round().astype(int)][..., channels] * factors[:, None]
     can_fall = (of_heat.swapaxes(2, 3) > others).any(axis=(2, 3))
+    toward_jump = (np.arange(len(rises))[:, None] / np.maximum(jump_at, 1) - _TRACE_FROM) / (1 - _TRACE_FROM)
+    traces = _TRACE * toward_jump.clip(0, 1) ** 2 @ jumps[jump_at]
+    smooth = np.ascontiguousarray(((rises - jumps).cumsum(axis=0) + traces) * factors, np.float32)
+    in_open = np.array([own[rows] for own, rows in zip(smooth, flux.round().astype(int), strict=True)])
     return HeatTable(
         memory.remember(("view", radiation.key), lambda: flame_view(radiation)),
         float(radiation.eye),
@@ -75,7 +83,8 @@ def heat_table(heats: Sequence[Heat], reach: float, outdoors: int, memory: Memor
         flux,
         sway,
         np.maximum.accumulate((flux + sway).max(axis=2)[:, ::-1], axis=1)[:, ::-1].copy(),
-        np.ascontiguousarray((rises - jumps).cumsum(axis=0) * factors, np.float32),
+        smooth,
+        in_open.swapaxes(2, 3).copy(),
         jump_at.astype(np.float32),
         np.ascontiguousarray(jumps[jump_at] * factors, np.float32),
         np.concatenate([np.zeros_like(others[:, :1]), others.cumsum(axis=1)], axis=1).astype(np.float32),
@@ -84,18 +93,39 @@ def heat_table(heats: Sequence[Heat], reach: float, outdoors: int, memory: Memor
 
 
 @inner
-def lethality(
-    table: HeatTable, shelter: int, rings: tuple[int, int, int], left: np.ndarray, out: np.ndarray
-) -> None:
-    """Into `out` (channels, winds), given the share of the flux that is `left` in each wind.
+def rings_of(r: float, spread: float, per_metre: float, rings: int) -> tuple[int, int, int]:
+    """The nearest, the middle and the farthest ring of some accidents that are `r` ± `spread` away."""
+    middle = min(int(r * per_metre), rings - 1)
+    return (
+        min(int(max(r - spread, 0) * per_metre), middle),
+        middle,
+        min(int((r + spread) * per_metre), rings - 1),
+    )
 
-    `rings` are those of the nearest, the middle and the farthest of some accidents.
+
+@inner
+def lethality(
+    table: HeatTable,
+    shelter: int,
+    rings: tuple[int, int, int],
+    left: np.ndarray | None,
+    winds: int,
+    out: np.ndarray,
+) -> None:
+    """Into `out` (channels, winds), given the share of the flux that is `left` in each wind; None for all.
+
+    `rings` are from `rings_of`.
     """
-    (near, ring, far), winds = rings, np.uint64(len(left))
+    near, ring, far = rings
     flux, smooth = table.flux[shelter], table.smooth[shelter]
-    for wind in range(winds):
-        row = np.uint32(flux[ring, wind] * left[wind] + np.float32(0.5))
-        out[0, wind], out[1, wind] = smooth[row, 0], smooth[row, 1]
+    if left is None:
+        for channel in range(2):
+            for wind in range(winds):
+                out[channel, wind] = table.in_open[shelter, ring, channel, wind]
+    else:
+        for wind in range(winds):
+            row = np.uint32(flux[ring, wind] * left[wind] + np.float32(0.5))
+            out[0, wind], out[1, wind] = smooth[row, 0], smooth[row, 1]
     for jump in range(len(table.jump_at)):
         level, outdoor, indoor = (
             table.jump_at[jump],
@@ -104,9 +134,10 @@ def lethality(
         )
         if table.peak[shelter, near] >= level:
             for wind in range(winds):
+                seen = np.float32(1) if left is None else left[wind]
                 inside, outside, sway = flux[near, wind], flux[far, wind], table.sway[shelter, ring, wind]
-                spread = np.sqrt((inside - outside) * (inside - outside) + sway * sway) * left[wind]
-                above = (flux[ring, wind] * left[wind] - level) / max(spread, _LEAST_SPREAD) + np.float32(0.5)
+                spread = np.sqrt((inside - outside) * (inside - outside) + sway * sway) * seen
+                above = (flux[ring, wind] * seen - level) / max(spread, _LEAST_SPREAD) + np.float32(0.5)
                 share = min(max(above, np.float32(0)), np.float32(1))
                 out[0, wind] += share * outdoor
                 out[1, wind] += share * indoor

@@ -25,16 +25,8 @@ from georisk.engine.screens.exposure import (
     wind_shares,
 )
 from georisk.engine.screens.heat_table import HeatTable, heat_table
-from georisk.engine.screens.walls import (
-    Stations,
-    Walls,
-    buildings_at,
-    near_stretches,
-    rounded_reach,
-    station_step,
-    stations,
-    walls,
-)
+from georisk.engine.screens.stations import Stations, rounded_reach, station_step, stations
+from georisk.engine.screens.walls import Walls, buildings_at, near_stretches, walls
 from georisk.engine.site import Screens
 from georisk.engine.tile_store import TileKey, Tiles, TileStore
 from georisk.engine.workers import threaded

@@ -1,4 +1,8 @@
-"""People near some accident points, as sample points that each stand for an area."""
+"""People near some accident points, as sample points that each stand for an area.
+
+Most samples go where most deaths may be: on open ground, and behind screens so high that they hide all. The
+truth lies between those two. The real heights play no part, so a higher screen meets the same samples.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,16 +10,21 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from georisk.engine.numerics import TINY
-from georisk.engine.screens.walls import ON_THE_WALL
+from georisk.engine.individual.terms import is_within
+from georisk.engine.jit import kernel
+from georisk.engine.numerics import TINY, X, Y
+from georisk.engine.screens.skyline import NEARNESS, NOTHING, RAYS, Skyline, room_for_skyline, survey
+from georisk.engine.screens.stations import InReach, Stations, room_in_reach, within_reach
+from georisk.engine.screens.walls import ON_THE_WALL, Walls, buildings_at
 from georisk.engine.site import Screens
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # steps of this size line up with no wall
 _SHIFT = math.sqrt(2) - 1  # from one piece to the next, so that those along a wall do not all err alike
 _SQUARES_PER_REACH = 3  # large polygons are cut into squares, and those out of reach are left out
-_COARSEST, _FINEST = 12, 120  # samples in the length of a reach
-# Samples that are shared out by where the people are who may die. A round flame has the sharper rim.
-_SPARE_IF_ROUND, _SPARE_IF_LEANING = 3000, 600
+_COARSEST = 12  # samples in the length of a reach
+# Samples that are shared out by where the deaths are. A round flame has the sharper rim, and at a point
+# source no route blurs the rims and the shadows.
+_SPARE_IF_ROUND, _SPARE_IF_LEANING, _SPARE_AT_POINTS = 3000, 600, 10_000
 _FADING = 8  # the natural logarithm of how much lethality falls over a reach, roughly
 _FEWEST = 3  # in a polygon
 _BAND = 1 / 24  # of the reach: the ground beside a wall that is in pieces of its own...
@@ -28,62 +37,97 @@ class SamplePoints(NamedTuple):
     xy: np.ndarray
     polygon: np.ndarray
     area: np.ndarray  # m²
+    buildings: np.ndarray  # from `buildings_at`
 
 
 def samples(
     polygons: np.ndarray,
     density: np.ndarray,
-    accidents: np.ndarray,
+    accidents: Stations,
     reach: float,
     screens: Screens,
+    edges: Walls,
     *,
     is_round: bool,
 ) -> SamplePoints:
-    """Of all that is within reach of the accidents (points, 2). Dense and near polygons get more of them."""
-    from scipy.spatial import KDTree  # slow to import, and most studies have no screens
-
-    pieces, polygon = _pieces(polygons, accidents, reach)
+    """Of all that is within reach of the accidents."""
+    pieces, polygon = _pieces(polygons, accidents.xy, reach)
     # All that a high wall leaves can lie in a band beside it, or in the strip on it that it does not hide.
     long = _long_screens(pieces, screens, reach)
     pieces, whole, in_band = _cut(pieces, long, max(_BAND * reach, 2 * ON_THE_WALL))
     pieces, part, _ = _cut(pieces, long, ON_THE_WALL)
     polygon, in_band = polygon[whole[part]], in_band[part]
-    area, (corner, sides) = shapely.area(pieces), _rectangles(pieces, in_band)
-    away = KDTree(accidents).query(corner + sides.mean(axis=1))[0]
-    people = area * density[polygon] * np.exp(-_FADING * away / reach)
-    spare = _SPARE_IF_ROUND if is_round else _SPARE_IF_LEANING
-    at_a_wall = _AT_A_WALL_IF_ROUND if is_round else _AT_A_WALL_IF_LEANING
-    by_people = np.minimum(spare * people / max(people.sum(), TINY), area * (_FINEST / reach) ** 2)
-    wanted = np.maximum(
-        np.maximum(area * (_COARSEST / reach) ** 2, by_people), np.where(in_band, at_a_wall, _FEWEST)
-    )
-    filled = area / np.maximum(np.abs(np.linalg.det(sides)), TINY)
-    counts = np.round(wanted / filled.clip(_SLIVER, 1)).astype(int)
+    shapely.prepare(pieces)
+    area, rectangles = shapely.area(pieces), _rectangles(pieces)
 
-    # A Fibonacci lattice in each rectangle.
+    def taken(wanted: np.ndarray) -> tuple[np.ndarray, SamplePoints]:
+        xy, piece = _lattice(pieces, *rectangles, wanted)
+        each, near = area / np.bincount(piece), is_within(accidents.tree, xy[:, X], xy[:, Y], reach)
+        xy, piece = xy[near], piece[near]
+        return piece, SamplePoints(xy, polygon[piece], each[piece], buildings_at(screens, xy))
+
+    at_a_wall = _AT_A_WALL_IF_ROUND if is_round else _AT_A_WALL_IF_LEANING
+    fewest = np.maximum(area * (_COARSEST / reach) ** 2, np.where(in_band, at_a_wall, _FEWEST))
+    piece, first = taken(fewest)
+    risk, alike = np.zeros((2, len(piece))), edges._replace(height=np.ones_like(edges.height))
+    _rough_risk(first, accidents, reach, alike, room_in_reach(accidents), room_for_skyline(edges), risk)
+    deaths = np.array([np.bincount(piece, own * first.area, len(pieces)) for own in risk]) * density[polygon]
+    shares = (deaths / np.maximum(deaths.sum(axis=1, keepdims=True), TINY)).max(axis=0)
+    spare = (
+        _SPARE_AT_POINTS if not accidents.half.any() else _SPARE_IF_ROUND if is_round else _SPARE_IF_LEANING
+    )
+    return taken(np.maximum(fewest, shares * spare))[1]
+
+
+@kernel
+def _rough_risk(
+    places: SamplePoints,
+    accidents: Stations,
+    reach: float,
+    edges: Walls,
+    near: InReach,
+    sky: Skyline,
+    out: np.ndarray,
+) -> None:
+    """On open ground, and from the accidents with no screen straight between. All `edges` are as high."""
+    for place in range(len(places.xy)):
+        x, y = places.xy[place, X], places.xy[place, Y]
+        survey(edges, x, y, 0.0, places.buildings[place], reach, NOTHING, sky)
+        for index in range(within_reach(accidents, accidents.exposure, x, y, reach, near)):
+            r, ray = near.r[index], round((near.turns[index] + 0.5) * RAYS) % RAYS
+            risk = accidents.exposure[near.station[index]] * math.exp(-_FADING * r / reach)
+            out[0, place] += risk
+            if not sky.crossed[ray] or r * sky.crossings[NEARNESS, 0, ray] < 1:
+                out[1, place] += risk
+
+
+def _lattice(
+    pieces: np.ndarray, corner: np.ndarray, sides: np.ndarray, wanted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """About so many points in each piece, on a Fibonacci lattice, and the piece that each is in."""
+    filled = shapely.area(pieces) / np.maximum(np.abs(np.linalg.det(sides)), TINY)
+    counts = np.round(wanted / filled.clip(_SLIVER, 1)).astype(int)
     piece = np.arange(len(pieces)).repeat(counts)
     step = np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]
     shares = np.column_stack([(step + 0.5) / counts[piece], (step * _GOLDEN + piece * _SHIFT + 0.5) % 1])
     xy = corner[piece] + (sides[piece] * shares[..., None]).sum(axis=1)
-    shapely.prepare(pieces)
     inside = shapely.intersects_xy(pieces[piece], xy)
     missed = np.setdiff1d(np.arange(len(pieces)), piece[inside])
     xy = np.r_[xy[inside], shapely.get_coordinates(shapely.point_on_surface(pieces[missed]))]
-    piece = np.r_[piece[inside], missed]
-    return SamplePoints(xy, polygon[piece], area[piece] / np.bincount(piece)[piece])
+    return xy, np.r_[piece[inside], missed]
 
 
-def _rectangles(pieces: np.ndarray, in_band: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A corner and the two sides of one round each. It is turned to fit those that lie along a wall.
+def _rectangles(pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A corner and the two sides of the smallest one round each.
 
     The shorter side comes first. The lattice is even along that one, and risk changes most across a wall.
     """
     low, high = shapely.bounds(pieces).reshape(-1, 2, 2).swapaxes(0, 1)
     corner, sides = low.copy(), (high - low)[:, None] * np.eye(2)
-    turned = shapely.oriented_envelope(pieces[in_band])
+    turned = shapely.oriented_envelope(pieces)
     is_whole = shapely.get_num_coordinates(turned) == 5
-    xy, own = shapely.get_coordinates(turned[is_whole]).reshape(-1, 5, 2), np.flatnonzero(in_band)[is_whole]
-    corner[own], sides[own] = xy[:, 0], xy[:, [1, 3]] - xy[:, :1]
+    xy = shapely.get_coordinates(turned[is_whole]).reshape(-1, 5, 2)
+    corner[is_whole], sides[is_whole] = xy[:, 0], xy[:, [1, 3]] - xy[:, :1]
     order = np.linalg.norm(sides, axis=2, keepdims=True).argsort(axis=1, kind="stable")
     return corner, np.take_along_axis(sides, order, axis=1)
 

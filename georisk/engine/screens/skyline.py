@@ -18,37 +18,41 @@ RAYS = 360  # clockwise from north
 RAYS_PER_SLICE = 4
 _RAYS_ACROSS = RAYS_PER_SLICE + 2  # a slice, whose sides lie between rays
 NOTHING = -1.0  # the elevation of a skyline with no screen
-DEPTH = 32  # edges kept on a ray. Any more get no credit
+DEPTH = 32  # crossings kept on a ray, and steps in a stair. Any more get no credit
 _EAST, _NORTH = np.sin(2 * np.pi * np.arange(RAYS) / RAYS), np.cos(2 * np.pi * np.arange(RAYS) / RAYS)
 _EDGE_ON = 1e-9  # m²: an edge that makes a smaller triangle with the place hides nothing
 
-
-DISTANCE, TOP = range(2)  # of a crossing or a step
-_UNKNOWN = -1
+DISTANCE, TOP = range(2)  # of a step
+NEARNESS, _SLOPE = range(2)  # of a crossing: one over its distance, and its rise times that
+_NONE = np.float32(-1e15)  # either of them, where there is no crossing
+_JUST_BELOW = np.float32(1 - 1e-6)
+_AWAY = 2  # after the X and Y of an edge's normal
 
 
 class Skyline(NamedTuple):
-    crossed: np.ndarray  # (RAYS,): how many edges each meets
-    crossings: np.ndarray  # (DEPTH, RAYS, 2)
-    facing: np.ndarray  # (DEPTH, RAYS): the direction to the edge's line over the distance to it, as x + iy
-    climbed: np.ndarray  # (RAYS,): how many steps the slice that starts after each has, once that is known
-    steps: np.ndarray  # (DEPTH, RAYS, 2)
+    edges: np.ndarray  # (edges, 3): the normal to each over the distance to its line, and its least distance
+    crossed: np.ndarray  # (RAYS,): how many crossings each has
+    crossings: np.ndarray  # (2, DEPTH, RAYS and a slice more)
+    steps: np.ndarray  # (DEPTH, 2, two turns of RAYS): the stair of the slice that starts after each
+    rows: np.ndarray  # (4, RAYS): room for `climb`
 
 
-def room_for_skyline() -> Skyline:
-    (crossed, climbed), (crossings, steps) = np.zeros((2, RAYS), np.int64), np.zeros((2, DEPTH, RAYS, 2))
-    return Skyline(crossed, crossings, np.zeros((DEPTH, RAYS), complex), climbed, steps)
+def room_for_skyline(walls: Walls) -> Skyline:
+    sizes = (2, DEPTH, RAYS + _RAYS_ACROSS), (DEPTH, 2, 2 * RAYS), (4, RAYS)
+    crossings, steps, rows = (np.empty(size, np.float32) for size in sizes)
+    return Skyline(np.empty((len(walls.a), 3)), np.empty(RAYS, np.uint8), crossings, steps, rows)
 
 
 @inner
 def survey(
     walls: Walls, x: float, y: float, eye: float, own: np.ndarray, within: float, lowest: float, sky: Skyline
-) -> bool:
-    """Fill in the skyline from the walls within some metres, but for those of the `own` buildings.
+) -> tuple[int, int]:
+    """Send the rays to the walls within some metres, but for those of the `own` buildings.
 
-    What is below the elevation `lowest` is left out. Returns whether there is any screen.
+    What is below the elevation `lowest` is left out. Returns the number of edges, and the most on a ray.
     """
-    nodes, is_empty = walls.tree.nodes, True
+    nodes, count, depth = walls.tree.nodes, int64(0), int64(0)
+    sky.crossed[:] = 0
     node = next_leaf(nodes, int64(ROOT), x, y, within)
     while node:
         edge, nearest = walls.tree.segment[node - len(walls.tree.segment)], least_distance(nodes, node, x, y)
@@ -57,90 +61,101 @@ def survey(
         counts = nearest > ON_THE_WALL and (rise <= 0 or rise > lowest * norm(rise, nearest))
         for building in own:
             counts = counts and building != walls.screen[edge]
-        if counts:
-            if is_empty:
-                for ray in range(RAYS):
-                    sky.crossed[ray], sky.climbed[ray] = 0, _UNKNOWN
-            is_empty = False
-            a = complex(walls.a[edge, X] - x, walls.a[edge, Y] - y)
-            b = complex(walls.b[edge, X] - x, walls.b[edge, Y] - y)
-            _add_edge(a, b, rise, within, lowest, sky)
-    return not is_empty
+        a = complex(walls.a[edge, X] - x, walls.a[edge, Y] - y)
+        b = complex(walls.b[edge, X] - x, walls.b[edge, Y] - y)
+        area = a.imag * b.real - a.real * b.imag
+        if counts and abs(area) >= _EDGE_ON:
+            normal = complex((a.imag - b.imag) / area, (b.real - a.real) / area)
+            sky.edges[count, X], sky.edges[count, Y], sky.edges[count, _AWAY] = (
+                normal.real,
+                normal.imag,
+                nearest,
+            )
+            left, right = (a, b) if area > 0 else (b, a)
+            count, depth = count + 1, _cross(left, right, normal, rise, within, depth, sky)
+    return count, depth
 
 
 @inner
-def _add_edge(a: complex, b: complex, rise: float, within: float, lowest: float, sky: Skyline) -> None:
-    area = a.imag * b.real - a.real * b.imag
-    if area < 0:  # so that it runs clockwise
-        a, b, area = b, a, -area
-    if area < _EDGE_ON:
-        return
-    first, last = RAYS * bearing(a.real, a.imag), RAYS * bearing(b.real, b.imag)
+def _cross(
+    left: complex, right: complex, normal: complex, rise: float, within: float, depth: int, sky: Skyline
+) -> int:
+    """Add an edge to the rays that meet it, unless a nearer one hides it. Returns the new `depth`."""
+    first, last = RAYS * bearing(left.real, left.imag), RAYS * bearing(right.real, right.imag)
     if last < first - RAYS / 4:  # it passes north
         last += RAYS
-    facing = complex((a.imag - b.imag) / area, (b.real - a.real) / area)
+    nearnesses, slopes = sky.crossings[NEARNESS], sky.crossings[_SLOPE]
     for turned in range(math.ceil(first), math.floor(last) + 1):
-        ray = turned % RAYS
-        distance = 1 / (_EAST[ray] * facing.real + _NORTH[ray] * facing.imag)
-        top, slot = rise / norm(rise, distance), sky.crossed[ray]
-        if distance > 0 and distance < within and top > lowest and slot < DEPTH:
-            sky.crossings[slot, ray, DISTANCE], sky.crossings[slot, ray, TOP] = distance, top
-            sky.facing[slot, ray], sky.crossed[ray] = facing, slot + 1
+        ray = np.uint64(turned - RAYS if turned >= RAYS else turned)
+        nearness = _EAST[ray] * normal.real + _NORTH[ray] * normal.imag
+        slope, slot, counts = rise * nearness, int64(sky.crossed[ray]), nearness * within > 1
+        for other in range(slot):
+            counts = counts and (nearnesses[other, ray] < nearness or slopes[other, ray] < slope)
+            if nearnesses[other, ray] <= nearness and slopes[other, ray] <= slope:
+                slot = other
+        if counts and slot < DEPTH:
+            if slot == depth:
+                nearnesses[slot], slopes[slot], depth = _NONE, _NONE, depth + 1
+            nearnesses[slot, ray], slopes[slot, ray] = nearness, slope
+            sky.crossed[ray] = max(sky.crossed[ray], slot + 1)
+    return depth
 
 
 @inner
-def is_beyond(sky: Skyline, ray: int, east: float, north: float) -> bool:
-    """Whether a point, given from the place, is on the far side of some edge that a ray meets."""
-    for slot in range(sky.crossed[ray]):
-        if east * sky.facing[slot, ray].real + north * sky.facing[slot, ray].imag > 1:
+def is_beyond(sky: Skyline, edges: int, east: float, north: float, r: float) -> bool:
+    """Whether a point, given from the place and `r` off, is on the far side of some nearer edge's line."""
+    for edge in range(edges):
+        if east * sky.edges[edge, X] + north * sky.edges[edge, Y] > 1 and sky.edges[edge, _AWAY] < r:
             return True
     return False
 
 
 @inner
-def stair(sky: Skyline, ray: int) -> int:
-    """Fill in `sky.steps` with the lowest skyline across the slice after a ray, and return how many."""
-    if sky.climbed[ray] == _UNKNOWN and not _one_step(sky, ray):
-        count, (distance, top) = 0, _next_step(sky, ray, NOTHING)
-        while distance < math.inf and count < DEPTH:
-            sky.steps[count, ray, DISTANCE], sky.steps[count, ray, TOP] = distance, top
-            count, (distance, top) = count + 1, _next_step(sky, ray, top)
-        sky.climbed[ray] = count
-    return sky.climbed[ray]
+def climb(sky: Skyline, depth: int) -> int:
+    """Fill in `sky.steps` with the lowest skyline across each slice, and return the most steps of any.
 
-
-@inner
-def _one_step(sky: Skyline, first: int) -> bool:
-    """A quick way to the stair, where each ray of the slice meets one edge. Returns whether they do."""
-    distance, top = 0.0, 1.0
-    for turned in range(first, first + _RAYS_ACROSS):
-        ray = turned - RAYS if turned >= RAYS else turned
-        if sky.crossed[ray] != 1:
-            return False
-        distance, top = max(distance, sky.crossings[0, ray, DISTANCE]), min(top, sky.crossings[0, ray, TOP])
-    sky.steps[0, first, DISTANCE], sky.steps[0, first, TOP], sky.climbed[first] = distance, top, 1
-    return True
-
-
-@inner
-def _next_step(sky: Skyline, first: int, above: float) -> tuple[float, float]:
-    """The least distance within which a whole slice is screened above some elevation, and how high.
-
-    The distance is infinite if it never is.
+    All slices are taken at once. A stair that has ended goes on with steps that are endlessly far off.
     """
-    distance, lowest, stop = 0.0, 1.0, first + _RAYS_ACROSS
-    for turned in range(first, stop):
-        ray, nearest = turned % RAYS, math.inf
-        for slot in range(sky.crossed[ray]):
-            if sky.crossings[slot, ray, TOP] > above:
-                nearest = min(nearest, sky.crossings[slot, ray, DISTANCE])
-        if nearest == math.inf:
-            return nearest, NOTHING
-        distance = max(distance, nearest)
-    for turned in range(first, stop):
-        ray, highest = turned % RAYS, NOTHING
-        for slot in range(sky.crossed[ray]):
-            if sky.crossings[slot, ray, DISTANCE] <= distance:
-                highest = max(highest, sky.crossings[slot, ray, TOP])
-        lowest = min(lowest, highest)
-    return distance, lowest
+    nearnesses, slopes = sky.crossings[NEARNESS], sky.crossings[_SLOPE]
+    for slot in range(depth):
+        for ray in range(_RAYS_ACROSS):
+            nearnesses[slot, RAYS + ray], slopes[slot, RAYS + ray] = nearnesses[slot, ray], slopes[slot, ray]
+    nearness, slope, reached, room = sky.rows[0], sky.rows[1], sky.rows[2], sky.rows[3]
+    reached[:] = _NONE
+    most = min(_RAYS_ACROSS * (depth - 1) + 1, DEPTH)
+    for step in range(most):
+        # How near is the whole slice screened above the last step, and how high is it screened that near?
+        _across(nearnesses, slopes, depth, reached, room, nearness)
+        found = 0
+        for ray in range(RAYS):
+            nearness[ray] *= _JUST_BELOW
+            found += nearness[ray] > 0
+        if not found:
+            return step
+        _across(slopes, nearnesses, depth, nearness, room, slope)
+        distance, top = sky.steps[step, DISTANCE], sky.steps[step, TOP]
+        for ray in range(RAYS):
+            reached[ray] = max(reached[ray], slope[ray])
+        for ray in range(RAYS):
+            distance[ray] = distance[RAYS + ray] = (
+                np.float32(1) / nearness[ray] if nearness[ray] > 0 else -_NONE
+            )
+        for ray in range(RAYS):
+            top[ray] = top[RAYS + ray] = slope[ray] / np.sqrt(np.float32(1) + slope[ray] * slope[ray])
+    return max(most, 0)
+
+
+@inner
+def _across(
+    values: np.ndarray, tested: np.ndarray, depth: int, limit: np.ndarray, room: np.ndarray, out: np.ndarray
+) -> None:
+    """For each slice: of the highest value on each ray, among the crossings that pass a limit, the least."""
+    out[:] = -_NONE
+    for turned in range(np.uint64(_RAYS_ACROSS)):
+        room[:] = _NONE
+        for slot in range(depth):
+            for ray in range(np.uint64(RAYS)):
+                value = values[slot, ray + turned]
+                room[ray] = max(room[ray], value if tested[slot, ray + turned] > limit[ray] else _NONE)
+        for ray in range(np.uint64(RAYS)):
+            out[ray] = min(out[ray], room[ray])

@@ -6,7 +6,7 @@ the screens. Each stretch's PLL and F(N), and each polygon's deaths, are multipl
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,16 +26,8 @@ from georisk.engine.screens.exposure import (
 )
 from georisk.engine.screens.heat_table import heat_table
 from georisk.engine.screens.samples import SamplePoints, samples
-from georisk.engine.screens.walls import (
-    SHARED_SHAPES,
-    Stations,
-    buildings_at,
-    near_stretches,
-    rounded_reach,
-    station_step,
-    stations,
-    walls,
-)
+from georisk.engine.screens.stations import Stations, rounded_reach, station_step, stations
+from georisk.engine.screens.walls import SHARED_SHAPES, Walls, near_stretches, walls
 from georisk.engine.site import INDOOR_FACTOR, OUTDOOR_FACTOR, REACH_FACTOR, Screens
 from georisk.engine.societal.batches import Nearby, PeopleSet
 from georisk.engine.societal.event_sums import WORST_N, WORST_STATE, add_events
@@ -119,6 +111,10 @@ class ScreenedCount:
         )
 
     @cached_property
+    def _walls(self) -> Walls:
+        return self.memory.remember(("walls", self.screens.key), lambda: walls(self.screens))
+
+    @cached_property
     def _winds(self) -> tuple[np.ndarray, np.ndarray]:
         """As `wind_shares`, by state."""
         people = self.sets[0].people
@@ -162,17 +158,14 @@ class ScreenedCount:
         crowd = memory.remember(("crowd", exposed.nearby.key), lambda: _crowd(exposed.nearby))
 
         def summed() -> _Sampled:
-            (xy, polygon, area), buildings = self._samples(
-                crowd, some.people.polygons[exposed.nearby.polygons]
-            )
+            xy, polygon, area, buildings = self._samples(crowd, some.people.polygons[exposed.nearby.polygons])
             factors = np.ones((len(xy), 3)) if exposed.protection is None else exposed.protection[polygon]
             shelter = np.zeros(len(xy), int) if exposed.shelter is None else exposed.shelter[polygon]
             exposed_area = area[:, None] * factors[:, [OUTDOOR_FACTOR, INDOOR_FACTOR]]
             persons = np.ascontiguousarray(crowd.density[polygon] * exposed_area[:, None], np.float32)
             places = Viewers(xy, buildings, shelter, factors[:, REACH_FACTOR].copy(), persons)
             table = memory.remember(("clothed", fire), lambda: heat_table(heats, reach, CLOTHED, memory))
-            edges = memory.remember(("walls", self.screens.key), lambda: walls(self.screens))
-            sums = exposure(table, edges, places, self._stations, frequency, by_phase(roses))
+            sums = exposure(table, self._walls, places, self._stations, frequency, by_phase(roses))
             deaths = np.zeros((len(crowd.density), 2, len(roses)))
             np.add.at(deaths, polygon, (sums.risk * persons).sum(axis=3).swapaxes(0, 1))
             return _Sampled(sums.n, sums.mean_n, deaths.swapaxes(0, 1))
@@ -181,15 +174,18 @@ class ScreenedCount:
         found = memory.remember(("sampled", self._where, fire, crowd.key, met), summed)
         return _Sampled(*(crowd.scale * own for own in found))
 
-    def _samples(self, crowd: _Crowd, polygons: np.ndarray) -> tuple[SamplePoints, np.ndarray]:
-        """With the buildings that they are in."""
-        accidents, is_round = self._stations.xy, self.group.footprint.is_round
-
-        def taken() -> tuple[SamplePoints, np.ndarray]:
-            density = crowd.density.sum(axis=(1, 2))
-            points = samples(polygons, density, accidents, self._reach, self.screens, is_round=is_round)
-            return points, buildings_at(self.screens, points.xy)
-
+    def _samples(self, crowd: _Crowd, polygons: np.ndarray) -> SamplePoints:
+        density, is_round = crowd.density.sum(axis=(1, 2)), self.group.footprint.is_round
+        taken = partial(
+            samples,
+            polygons,
+            density,
+            self._stations,
+            self._reach,
+            self.screens,
+            self._walls,
+            is_round=is_round,
+        )
         with SHARED_SHAPES:
             return self.memory.remember(("samples", self._where, is_round, crowd.key), taken)
 
@@ -205,11 +201,12 @@ def _behind(counted: np.ndarray, sampled: np.ndarray) -> np.ndarray:
     """Deaths behind the screens, from those counted on open ground and the two sums over samples.
 
     Where little is hidden, the errors of the two sums cancel in their ratio. Where most is, the sum on open
-    ground is over other people than those who are left, so the sum behind the screens is better as it is.
+    ground is over other people than those who are left, so the sum behind the screens is taken as it is,
+    if that is the higher.
     """
     left = share_left(sampled)
     error = np.divide(sampled[OPEN], counted, out=np.ones_like(counted), where=counted > 0)
-    return counted * left * error.clip(1 / _LARGEST_ERROR, _LARGEST_ERROR) ** (1 - left)
+    return counted * left * error.clip(1, _LARGEST_ERROR) ** (1 - left)
 
 
 def _deaths(found: SparseSums, far: SparseSums | None, sampled: np.ndarray) -> np.ndarray:

@@ -1,6 +1,5 @@
-"""The screens that can matter to a route, as straight edges, and the accidents near them."""
+"""The screens that can matter to a route, as straight edges."""
 
-import math
 import threading
 from typing import NamedTuple
 
@@ -10,11 +9,8 @@ import shapely
 from georisk.engine.individual.segment_tree import SegmentTree, segment_tree
 from georisk.engine.route import Route
 from georisk.engine.site import Screens
-from georisk.footprints import Footprint
 
 ON_THE_WALL = 0.05  # m. A place this near a wall may be on either side, and this near a building is in it
-# Stations in the length of a reach. The wind smooths the rim of a flame that leans, so that needs fewer.
-_IF_ROUND, _IF_LEANING = 40, 14
 
 # Shapely crashes if threads use one geometry at once, and screens and people are shared by all threads.
 SHARED_SHAPES = threading.RLock()
@@ -35,21 +31,6 @@ class Walls(NamedTuple):
     b: np.ndarray  # and stops
     height: np.ndarray
     screen: np.ndarray  # that each is an edge of
-
-
-class Stations(NamedTuple):
-    """Accident points at even steps along the stretches that are near screens."""
-
-    xy: np.ndarray
-    half: np.ndarray  # from each to the end of its step
-    segment: np.ndarray
-    exposure: np.ndarray  # as in `Route`
-    tree: SegmentTree
-
-
-def rounded_reach(reach: float) -> float:
-    """A little more, so that footprints of about the same reach share their stations and samples."""
-    return float(2 ** (math.ceil(2 * math.log2(reach)) / 2))
 
 
 def walls(screens: Screens) -> Walls:
@@ -83,22 +64,6 @@ def near_stretches(route: Route, screens: Screens, within: float) -> np.ndarray:
     with SHARED_SHAPES:
         is_near[screens.index.query_nearest(stretches, max_distance=within, all_matches=False)[0]] = True
     return is_near
-
-
-def station_step(footprint: Footprint) -> float:
-    return rounded_reach(footprint.reach) / (_IF_ROUND if footprint.is_round else _IF_LEANING)
-
-
-def stations(route: Route, is_near: np.ndarray, longest_step: float) -> Stations:
-    """On at least one stretch."""
-    segments, near = route.segments, np.flatnonzero(is_near[route.stretch])
-    counts = np.ceil(segments.length[near] / longest_step).clip(1).astype(int)
-    segment, count = near.repeat(counts), counts.repeat(counts)
-    step = np.arange(len(segment)) - (np.cumsum(counts) - counts).repeat(counts)
-    half = (segments.b - segments.a)[segment] / (2 * count[:, None])
-    xy = segments.a[segment] + half * (2 * step[:, None] + 1)
-    tree = segment_tree(xy, xy, np.ones(len(xy)))
-    return Stations(xy, half, segment, route.exposure[segment] / count, tree)
 
 
 def buildings_at(screens: Screens, xy: np.ndarray) -> np.ndarray:

@@ -1,0 +1,81 @@
+"""Accident points at even steps along the stretches that are near screens."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from georisk.engine.individual.segment_tree import ROOT, SegmentTree, next_leaf, next_node, segment_tree
+from georisk.engine.jit import inner, int64
+from georisk.engine.numerics import TINY, X, Y, bearing, norm
+from georisk.engine.route import Route
+from georisk.footprints import Footprint
+
+# Stations in the length of a reach. The wind smooths the rim of a flame that leans, so that needs fewer.
+_IF_ROUND, _IF_LEANING = 40, 14
+
+
+class Stations(NamedTuple):
+    xy: np.ndarray
+    half: np.ndarray  # from each to the end of its step
+    segment: np.ndarray
+    exposure: np.ndarray  # as in `Route`
+    tree: SegmentTree  # of their segments
+    first: np.ndarray  # the first station on each of those, and then the number of stations
+
+
+class InReach(NamedTuple):
+    """The stations within reach of one place."""
+
+    station: np.ndarray
+    r: np.ndarray  # m to the place
+    turns: np.ndarray  # the bearing of the place
+    spread: np.ndarray  # by how much `r` differs at the ends of the station's step
+
+
+def rounded_reach(reach: float) -> float:
+    """A little more, so that footprints of about the same reach share their stations and samples."""
+    return float(2 ** (math.ceil(2 * math.log2(reach)) / 2))
+
+
+def station_step(footprint: Footprint) -> float:
+    return rounded_reach(footprint.reach) / (_IF_ROUND if footprint.is_round else _IF_LEANING)
+
+
+def stations(route: Route, is_near: np.ndarray, longest_step: float) -> Stations:
+    """On at least one stretch."""
+    segments, near = route.segments, np.flatnonzero(is_near[route.stretch])
+    counts = np.ceil(segments.length[near] / longest_step).clip(1).astype(int)
+    segment, count, first = near.repeat(counts), counts.repeat(counts), np.r_[0, np.cumsum(counts)]
+    step = np.arange(len(segment)) - first[:-1].repeat(counts)
+    half = (segments.b - segments.a)[segment] / (2 * count[:, None])
+    xy = segments.a[segment] + half * (2 * step[:, None] + 1)
+    tree = segment_tree(segments.a[near], segments.b[near], np.ones(len(near)))
+    return Stations(xy, half, segment, route.exposure[segment] / count, tree, first.astype(np.uint64))
+
+
+def room_in_reach(accidents: Stations) -> InReach:
+    return InReach(np.empty(len(accidents.xy), np.uint64), *np.empty((3, len(accidents.xy))))
+
+
+@inner
+def within_reach(
+    accidents: Stations, frequency: np.ndarray, x: float, y: float, reach: float, found: InReach
+) -> int:
+    """Fill in the stations that have accidents within reach of a place, and return how many."""
+    nodes, count = accidents.tree.nodes, 0
+    node = next_leaf(nodes, int64(ROOT), x, y, reach)
+    while node:
+        segment = accidents.tree.segment[node - len(accidents.tree.segment)]
+        node = next_leaf(nodes, next_node(node), x, y, reach)
+        for station in range(accidents.first[segment], accidents.first[segment + 1]):
+            east, north = x - accidents.xy[station, X], y - accidents.xy[station, Y]
+            found.station[count] = station
+            count += east * east + north * north < reach * reach and frequency[station] > 0
+    for index in range(count):  # in a loop of their own, the processor works on several at once
+        station = found.station[index]
+        east, north = x - accidents.xy[station, X], y - accidents.xy[station, Y]
+        found.r[index], found.turns[index] = norm(east, north), bearing(east, north)
+        along = east * accidents.half[station, X] + north * accidents.half[station, Y]
+        found.spread[index] = abs(along) / (found.r[index] + TINY)
+    return count
