@@ -34,6 +34,9 @@ def digest(*parts: object) -> str:
     return total.hexdigest()
 
 
+_rose_key = lru_cache(maxsize=512)(digest)  # every case of every trial has one of a few roses
+
+
 def shapes_key(polygons: np.ndarray) -> str:
     """A digest of polygons. Their rings are closed, and the areas tell a hole from another part."""
     return digest(
@@ -87,7 +90,7 @@ class CaseGroup:
     @cached_property
     def key(self) -> str:
         """Equal for groups that differ only in frequency, or in what hides their heat."""
-        winds = [(period, rounded(share), rose) for period, share, rose in self.winds]
+        winds = [(period, rounded(share), _rose_key(rose)) for period, share, rose in self.winds]
         shelters = [field.key for field in self.sheltered]
         stops = self.screens.key if self.screens and not self.heat else None
         return digest(self.footprint.key, shelters, self.along_track, winds, stops)
