@@ -18,7 +18,8 @@ from georisk.engine.screens.walls import Walls
 from georisk.footprints.heat import WINDS
 
 OPEN, SCREENED = range(2)
-_BOTH = 2  # while summing: what no screen changes
+_BOTH = 2  # a third row while summing, for what no screen changes and both get
+_NOT_CLIMBED = -1
 _PHASES = 5  # of a place's bearing, within the sector of one wind
 
 
@@ -123,7 +124,7 @@ def _sum(given: _Given, room: _Room, sums: HeatSums) -> None:
         if not count:
             continue
         edges, depth = survey(walls, x, y, table.eye, own, sight, table.flame.lowest, sky)
-        steps = int64(0)  # of the skyline, which is climbed only when it is needed
+        steps = int64(_NOT_CLIMBED)  # many places have no accident behind their screens
         for index in range(count):
             accident, r, turns = near.station[index], near.r[index], near.turns[index]
             span = rings_of(r, near.spread[index], rings / reach, rings)
@@ -131,8 +132,7 @@ def _sum(given: _Given, room: _Room, sums: HeatSums) -> None:
             falls = table.can_fall[shelter, span[1]] | table.can_fall[shelter, span[2]]
             falls = falls and is_beyond(sky, edges, east, north, r)
             if falls:
-                if depth:
-                    steps, depth = climb(sky, depth), int64(0)
+                steps = climb(sky, depth) if steps == _NOT_CLIMBED else steps
                 falls = seen_shares(table.flame, sky, steps, r, turns, is_point, room.seen, room.left)
             # The loops over the winds are short, and much quicker if their length is known beforehand.
             if len(room.left) == 1:

@@ -12,15 +12,15 @@ import numpy as np
 
 from georisk.engine.jit import inner, kernel
 from georisk.engine.numerics import TINY, norm
-from georisk.engine.screens.skyline import NOTHING, RAYS, RAYS_PER_SLICE
+from georisk.engine.screens.skyline import NOTHING, SLICES
 from georisk.footprints.heat import Flame, Radiation
 
-_SLICES = RAYS // RAYS_PER_SLICE  # clockwise, with the accident between the two in the middle
 _CUTS = 3  # through the flame in each slice
-_ANGLES = 2 * np.pi * ((np.arange(_SLICES) + 0.5) / _SLICES - 0.5)
+# The slices run clockwise, with the accident between the two in the middle.
+_ANGLES = 2 * np.pi * ((np.arange(SLICES) + 0.5) / SLICES - 0.5)
 _AHEAD, _RIGHT = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
 # The slices ahead of the viewer. Two more, which are never hidden, fill up the processor's vectors.
-FIRST, IN_VIEW = _SLICES // 4 - 1, _SLICES // 2 + 3
+FIRST, IN_VIEW = SLICES // 4 - 1, SLICES // 2 + 3
 _ABEAM = 1e-6  # of `_AHEAD`: a slice to the very side of the viewer still counts as ahead
 _RINGS, _RINGS_IF_ROUND = 48, 256
 VIEW_WINDS = 24
@@ -48,7 +48,7 @@ class FlameView(NamedTuple):
     ring_width: float
     slices: np.ndarray  # (rings, winds, _FACTS, IN_VIEW)
     whole: np.ndarray  # (rings, 3, winds): the sum of the directions, ahead, to the right and up
-    matters: np.ndarray  # (rings, winds): whether the heat is worth hiding
+    matters: np.ndarray  # (rings, winds): whether the heat is worth hiding. If not, the view is empty
     filled: np.ndarray  # (rings, IN_VIEW): whether there is flame in any such wind
     lowest: float  # the lowest elevation of any flame
 
@@ -57,12 +57,13 @@ def flame_view(radiation: Radiation) -> FlameView:
     is_round = radiation.flux.shape[1] == 1
     rings, winds = (_RINGS_IF_ROUND, 1) if is_round else (_RINGS, VIEW_WINDS)
     width, flame = radiation.reach / rings, radiation.flame
-    slices = np.zeros((rings, winds, _FACTS, _SLICES), np.float32)
-    whole = np.zeros((rings, 3, winds), np.float32)
-    _fill(flame, float(radiation.eye), width, np.empty((_CUTS, 2, len(flame.radii) + 1)), slices, whole)
+    slices = np.zeros((rings, winds, _FACTS, SLICES), np.float32)
+    whole, matters = np.zeros((rings, 3, winds), np.float32), _matters(radiation, rings, winds)
+    side = np.empty((_CUTS, 2, len(flame.radii) + 1))
+    _fill(flame, float(radiation.eye), width, matters, side, slices, whole)
     slices[:, :, _WIDTH, _AHEAD < -_ABEAM] = 0
-    ahead, matters = slices[..., FIRST : FIRST + IN_VIEW].copy(), _matters(radiation, rings, winds)
-    has_flame = (ahead[:, :, _WIDTH] > 0) & matters[..., None]
+    ahead = slices[..., FIRST : FIRST + IN_VIEW].copy()
+    has_flame = ahead[:, :, _WIDTH] > 0
     lowest = float(ahead[:, :, _LOW][has_flame].min(initial=1))
     return FlameView(width, ahead, whole, matters, np.asarray(has_flame.any(axis=1)), lowest)
 
@@ -84,14 +85,22 @@ def _level_part(s: np.float32) -> np.float32:
 
 @kernel
 def _fill(
-    flame: Flame, eye: float, ring_width: float, side: np.ndarray, slices: np.ndarray, whole: np.ndarray
+    flame: Flame,
+    eye: float,
+    ring_width: float,
+    matters: np.ndarray,
+    side: np.ndarray,
+    slices: np.ndarray,
+    whole: np.ndarray,
 ) -> None:
     winds = slices.shape[1]
     for ring in range(len(slices)):
         for wind in range(winds):
+            if not matters[ring, wind]:
+                continue
             turned = 2 * math.pi * wind / winds
             toward = -complex(math.cos(turned), math.sin(turned))
-            for number in range(_SLICES):
+            for number in range(SLICES):
                 facts = slices[ring, wind, :, number]
                 _fill_slice(flame, eye, ring * ring_width, toward, _ANGLES[number], side, facts)
                 level = facts[_WIDTH] * (_level_part(facts[_HIGH]) - _level_part(facts[_LOW]))
@@ -107,7 +116,7 @@ def _fill_slice(
     """One span for all the slice's cuts. It reaches as high, and comes as near, as any of them."""
     area, lows, high, nearest, foot = 0.0, 0.0, NOTHING, math.inf, 0.0
     for cut in range(_CUTS):
-        turned = angle + 2 * math.pi / _SLICES * ((cut + 0.5) / _CUTS - 0.5)
+        turned = angle + 2 * math.pi / SLICES * ((cut + 0.5) / _CUTS - 0.5)
         back = complex(math.cos(turned), -math.sin(turned))
         low, top, near = _cut(flame, eye, r * back, wind * back, side[cut])
         if top > low:

@@ -26,6 +26,7 @@ _COARSEST = 12  # samples in the length of a reach
 # source no route blurs the rims and the shadows.
 _SPARE_IF_ROUND, _SPARE_IF_LEANING, _SPARE_AT_POINTS = 3000, 600, 10_000
 _FADING = 8  # the natural logarithm of how much lethality falls over a reach, roughly
+_NEAR = 60.0  # m. The shadow of a screen that is farther off is too broad to need more samples
 _FEWEST = 3  # in a polygon
 _BAND = 1 / 24  # of the reach: the ground beside a wall that is in pieces of its own...
 _AT_A_WALL_IF_ROUND, _AT_A_WALL_IF_LEANING = 32, 12  # ...each with at least so many samples
@@ -68,15 +69,13 @@ def samples(
 
     at_a_wall = _AT_A_WALL_IF_ROUND if is_round else _AT_A_WALL_IF_LEANING
     fewest = np.maximum(area * (_COARSEST / reach) ** 2, np.where(in_band, at_a_wall, _FEWEST))
-    piece, first = taken(fewest)
+    piece, first = taken(fewest)  # the fewest tell where the rest are needed
     risk, alike = np.zeros((2, len(piece))), edges._replace(height=np.ones_like(edges.height))
     _rough_risk(first, accidents, reach, alike, room_in_reach(accidents), room_for_skyline(edges), risk)
     deaths = np.array([np.bincount(piece, own * first.area, len(pieces)) for own in risk]) * density[polygon]
     shares = (deaths / np.maximum(deaths.sum(axis=1, keepdims=True), TINY)).max(axis=0)
-    spare = (
-        _SPARE_AT_POINTS if not accidents.half.any() else _SPARE_IF_ROUND if is_round else _SPARE_IF_LEANING
-    )
-    return taken(np.maximum(fewest, shares * spare))[1]
+    on_lines = _SPARE_IF_ROUND if is_round else _SPARE_IF_LEANING
+    return taken(np.maximum(fewest, shares * (on_lines if accidents.half.any() else _SPARE_AT_POINTS)))[1]
 
 
 @kernel
@@ -89,10 +88,13 @@ def _rough_risk(
     sky: Skyline,
     out: np.ndarray,
 ) -> None:
-    """On open ground, and from the accidents with no screen straight between. All `edges` are as high."""
+    """Into `out`: from all accidents, and from those with no screen straight between.
+
+    The `edges` have one height, so that a ray keeps only the nearest.
+    """
     for place in range(len(places.xy)):
         x, y = places.xy[place, X], places.xy[place, Y]
-        survey(edges, x, y, 0.0, places.buildings[place], reach, NOTHING, sky)
+        survey(edges, x, y, 0.0, places.buildings[place], min(reach, _NEAR), NOTHING, sky)
         for index in range(within_reach(accidents, accidents.exposure, x, y, reach, near)):
             r, ray = near.r[index], round((near.turns[index] + 0.5) * RAYS) % RAYS
             risk = accidents.exposure[near.station[index]] * math.exp(-_FADING * r / reach)

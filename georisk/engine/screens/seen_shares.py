@@ -30,7 +30,7 @@ _BETWEEN = WINDS // VIEW_WINDS
 class ShareRoom(NamedTuple):
     stairs: np.ndarray  # (DEPTH, 2, IN_VIEW): the steps of the skyline in each slice
     top: np.ndarray  # of what all steps but the first hide in each
-    hidden: np.ndarray  # (3, winds of the view): the part of `FlameView.whole` that is
+    hidden: np.ndarray  # (3, winds of the view): how much of `FlameView.whole` is hidden
     shares: np.ndarray  # in the winds of the view, and in the first again
 
 
@@ -88,11 +88,12 @@ def _take_stairs(
     out: np.ndarray,
 ) -> int:
     """Copy the steps that are before an accident, from the ray `first` on. Returns the most in a slice."""
+    start, row = np.uint64(first // RAYS_PER_SLICE), first % RAYS_PER_SLICE
     for step in range(steps):
         found = np.int32(0)
         for number in range(np.uint64(IN_VIEW)):
-            ray = np.uint64(first) + number * np.uint64(RAYS_PER_SLICE)
-            distance, top = sky.steps[step, DISTANCE, ray], sky.steps[step, TOP, ray]
+            distance = sky.steps[step, DISTANCE, row, start + number]
+            top = sky.steps[step, TOP, row, start + number]
             counts = (distance <= r) & filled[number]
             out[step, DISTANCE, number] = distance - moved
             out[step, TOP, number] = top if counts else np.float32(NOTHING)

@@ -16,6 +16,7 @@ from georisk.engine.screens.walls import ON_THE_WALL, Walls
 
 RAYS = 360  # clockwise from north
 RAYS_PER_SLICE = 4
+SLICES = RAYS // RAYS_PER_SLICE
 _RAYS_ACROSS = RAYS_PER_SLICE + 2  # a slice, whose sides lie between rays
 NOTHING = -1.0  # the elevation of a skyline with no screen
 DEPTH = 32  # crossings kept on a ray, and steps in a stair. Any more get no credit
@@ -25,22 +26,29 @@ _EDGE_ON = 1e-9  # m²: an edge that makes a smaller triangle with the place hid
 DISTANCE, TOP = range(2)  # of a step
 NEARNESS, _SLOPE = range(2)  # of a crossing: one over its distance, and its rise times that
 _NONE = np.float32(-1e15)  # either of them, where there is no crossing
-_JUST_BELOW = np.float32(1 - 1e-6)
-_AWAY = 2  # after the X and Y of an edge's normal
+_JUST_BELOW = np.float32(1 - 1e-6)  # so that a crossing passes the limit that it has set itself
 
 
 class Skyline(NamedTuple):
-    edges: np.ndarray  # (edges, 3): the normal to each over the distance to its line, and its least distance
+    normals: (
+        np.ndarray
+    )  # for each edge in sight: the direction to its line over the distance to it, as x + iy
+    nearest: np.ndarray  # and its least distance
     crossed: np.ndarray  # (RAYS,): how many crossings each has
     crossings: np.ndarray  # (2, DEPTH, RAYS and a slice more)
-    steps: np.ndarray  # (DEPTH, 2, two turns of RAYS): the stair of the slice that starts after each
+    # (DEPTH, 2, RAYS_PER_SLICE, two turns of SLICES): the stair of the slice that starts after each ray.
+    # Slices that lie side by side are in one row.
+    steps: np.ndarray
     rows: np.ndarray  # (4, RAYS): room for `climb`
 
 
 def room_for_skyline(walls: Walls) -> Skyline:
-    sizes = (2, DEPTH, RAYS + _RAYS_ACROSS), (DEPTH, 2, 2 * RAYS), (4, RAYS)
+    sizes = (2, DEPTH, RAYS + _RAYS_ACROSS), (DEPTH, 2, RAYS_PER_SLICE, 2 * SLICES), (4, RAYS)
     crossings, steps, rows = (np.empty(size, np.float32) for size in sizes)
-    return Skyline(np.empty((len(walls.a), 3)), np.empty(RAYS, np.uint8), crossings, steps, rows)
+    edges = len(walls.a)
+    return Skyline(
+        np.empty(edges, complex), np.empty(edges), np.empty(RAYS, np.uint8), crossings, steps, rows
+    )
 
 
 @inner
@@ -66,11 +74,7 @@ def survey(
         area = a.imag * b.real - a.real * b.imag
         if counts and abs(area) >= _EDGE_ON:
             normal = complex((a.imag - b.imag) / area, (b.real - a.real) / area)
-            sky.edges[count, X], sky.edges[count, Y], sky.edges[count, _AWAY] = (
-                normal.real,
-                normal.imag,
-                nearest,
-            )
+            sky.normals[count], sky.nearest[count] = normal, nearest
             left, right = (a, b) if area > 0 else (b, a)
             count, depth = count + 1, _cross(left, right, normal, rise, within, depth, sky)
     return count, depth
@@ -80,7 +84,10 @@ def survey(
 def _cross(
     left: complex, right: complex, normal: complex, rise: float, within: float, depth: int, sky: Skyline
 ) -> int:
-    """Add an edge to the rays that meet it, unless a nearer one hides it. Returns the new `depth`."""
+    """Add an edge to the rays that meet it, and return the new `depth`.
+
+    A crossing that is both nearer and higher than another takes its place.
+    """
     first, last = RAYS * bearing(left.real, left.imag), RAYS * bearing(right.real, right.imag)
     if last < first - RAYS / 4:  # it passes north
         last += RAYS
@@ -105,7 +112,7 @@ def _cross(
 def is_beyond(sky: Skyline, edges: int, east: float, north: float, r: float) -> bool:
     """Whether a point, given from the place and `r` off, is on the far side of some nearer edge's line."""
     for edge in range(edges):
-        if east * sky.edges[edge, X] + north * sky.edges[edge, Y] > 1 and sky.edges[edge, _AWAY] < r:
+        if east * sky.normals[edge].real + north * sky.normals[edge].imag > 1 and sky.nearest[edge] < r:
             return True
     return False
 
@@ -122,7 +129,7 @@ def climb(sky: Skyline, depth: int) -> int:
             nearnesses[slot, RAYS + ray], slopes[slot, RAYS + ray] = nearnesses[slot, ray], slopes[slot, ray]
     nearness, slope, reached, room = sky.rows[0], sky.rows[1], sky.rows[2], sky.rows[3]
     reached[:] = _NONE
-    most = min(_RAYS_ACROSS * (depth - 1) + 1, DEPTH)
+    most = DEPTH if depth > 1 else depth  # a single crossing on each ray makes a single step
     for step in range(most):
         # How near is the whole slice screened above the last step, and how high is it screened that near?
         _across(nearnesses, slopes, depth, reached, room, nearness)
@@ -133,16 +140,20 @@ def climb(sky: Skyline, depth: int) -> int:
         if not found:
             return step
         _across(slopes, nearnesses, depth, nearness, room, slope)
-        distance, top = sky.steps[step, DISTANCE], sky.steps[step, TOP]
         for ray in range(RAYS):
             reached[ray] = max(reached[ray], slope[ray])
-        for ray in range(RAYS):
-            distance[ray] = distance[RAYS + ray] = (
-                np.float32(1) / nearness[ray] if nearness[ray] > 0 else -_NONE
-            )
-        for ray in range(RAYS):
-            top[ray] = top[RAYS + ray] = slope[ray] / np.sqrt(np.float32(1) + slope[ray] * slope[ray])
-    return max(most, 0)
+            room[ray] = np.float32(1) / nearness[ray] if nearness[ray] > 0 else -_NONE
+            slope[ray] /= np.sqrt(np.float32(1) + slope[ray] * slope[ray])
+        _lay_out(room, sky.steps[step, DISTANCE])
+        _lay_out(slope, sky.steps[step, TOP])
+    return most
+
+
+@inner
+def _lay_out(by_ray: np.ndarray, out: np.ndarray) -> None:
+    for row in range(RAYS_PER_SLICE):
+        for number in range(SLICES):
+            out[row, number] = out[row, SLICES + number] = by_ray[number * RAYS_PER_SLICE + row]
 
 
 @inner
