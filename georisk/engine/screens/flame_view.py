@@ -43,12 +43,16 @@ _ELEVATION, _DISTANCE = range(2)  # the rows of the flame's near side in one cut
 
 
 class FlameView(NamedTuple):
-    """The view is that from the inner edge of each ring, where the flame looks largest."""
+    """The view is that from the inner edge of each ring, where the flame looks largest.
+
+    In the second half of the winds, the flame is the mirror image of that in the first. Only the first has
+    `slices`, and for the second `whole` is that of the mirror image.
+    """
 
     ring_width: float
-    slices: np.ndarray  # (rings, winds, _FACTS, IN_VIEW)
+    slices: np.ndarray  # (rings, half the winds and one, _FACTS, IN_VIEW)
     whole: np.ndarray  # (rings, 3, winds): the sum of the directions, ahead, to the right and up
-    matters: np.ndarray  # (rings, winds): whether the heat is worth hiding. If not, the view is empty
+    matters: np.ndarray  # (rings, winds): whether the heat is worth hiding
     filled: np.ndarray  # (rings, IN_VIEW): whether there is flame in any such wind
     lowest: float  # the lowest elevation of any flame
 
@@ -57,15 +61,19 @@ def flame_view(radiation: Radiation) -> FlameView:
     is_round = radiation.flux.shape[1] == 1
     rings, winds = (_RINGS_IF_ROUND, 1) if is_round else (_RINGS, VIEW_WINDS)
     width, flame = radiation.reach / rings, radiation.flame
-    slices = np.zeros((rings, winds, _FACTS, SLICES), np.float32)
-    whole, matters = np.zeros((rings, 3, winds), np.float32), _matters(radiation, rings, winds)
+    matters, half = _matters(radiation, rings, winds), winds // 2 + 1
+    wanted = matters[:, :half] | matters[:, -np.arange(half)]
+    slices = np.zeros((rings, half, _FACTS, SLICES), np.float32)
+    whole = np.zeros((rings, 3, half), np.float32)
     side = np.empty((_CUTS, 2, len(flame.radii) + 1))
-    _fill(flame, float(radiation.eye), width, matters, side, slices, whole)
+    _fill(flame, float(radiation.eye), width, wanted, side, slices, whole)
+    whole = whole.take(np.minimum(np.arange(winds), winds - np.arange(winds)), axis=2)
     slices[:, :, _WIDTH, _AHEAD < -_ABEAM] = 0
     ahead = slices[..., FIRST : FIRST + IN_VIEW].copy()
     has_flame = ahead[:, :, _WIDTH] > 0
     lowest = float(ahead[:, :, _LOW][has_flame].min(initial=1))
-    return FlameView(width, ahead, whole, matters, np.asarray(has_flame.any(axis=1)), lowest)
+    filled = (has_flame | has_flame[..., ::-1]).any(axis=1)
+    return FlameView(width, ahead, whole, matters, np.asarray(filled), lowest)
 
 
 def _matters(radiation: Radiation, rings: int, winds: int) -> np.ndarray:
@@ -88,17 +96,16 @@ def _fill(
     flame: Flame,
     eye: float,
     ring_width: float,
-    matters: np.ndarray,
+    wanted: np.ndarray,
     side: np.ndarray,
     slices: np.ndarray,
     whole: np.ndarray,
 ) -> None:
-    winds = slices.shape[1]
     for ring in range(len(slices)):
-        for wind in range(winds):
-            if not matters[ring, wind]:
+        for wind in range(slices.shape[1]):
+            if not wanted[ring, wind]:
                 continue
-            turned = 2 * math.pi * wind / winds
+            turned = 2 * math.pi * wind / VIEW_WINDS
             toward = -complex(math.cos(turned), math.sin(turned))
             for number in range(SLICES):
                 facts = slices[ring, wind, :, number]

@@ -28,14 +28,14 @@ _BETWEEN = WINDS // VIEW_WINDS
 
 
 class ShareRoom(NamedTuple):
-    stairs: np.ndarray  # (DEPTH, 2, IN_VIEW): the steps of the skyline in each slice
+    stairs: np.ndarray  # (2, DEPTH, 2, IN_VIEW): the skyline's steps in each slice, and their mirror image
     top: np.ndarray  # of what all steps but the first hide in each
     hidden: np.ndarray  # (3, winds of the view): how much of `FlameView.whole` is hidden
     shares: np.ndarray  # in the winds of the view, and in the first again
 
 
 def room_for_shares() -> ShareRoom:
-    sizes = (DEPTH, 2, IN_VIEW), IN_VIEW, (3, VIEW_WINDS), VIEW_WINDS + 1
+    sizes = (2, DEPTH, 2, IN_VIEW), IN_VIEW, (3, VIEW_WINDS), VIEW_WINDS + 1
     return ShareRoom(*(np.zeros(size, np.float32) for size in sizes))
 
 
@@ -58,7 +58,9 @@ def seen_shares(
     # The flame is this much farther off than the view has it.
     moved = r - (ring + (_AT_A_POINT if is_point else 0.0)) * view.ring_width
     first = (int(turns * RAYS) + FIRST * RAYS_PER_SLICE) % RAYS
-    steps = _take_stairs(sky, steps, first, view.filled[ring], np.float32(r), np.float32(moved), room.stairs)
+    steps = _take_stairs(
+        sky, steps, first, view.filled[ring], np.float32(r), np.float32(moved), room.stairs[0]
+    )
     if not steps:
         return False
     _hide(view, ring, steps, room)
@@ -106,12 +108,16 @@ def _take_stairs(
 @inner
 def _hide(view: FlameView, ring: int, steps: int, room: ShareRoom) -> None:
     """Fill in what the stairs hide in each wind."""
-    stairs, top = room.stairs, room.top
+    top, winds = room.top, view.matters.shape[1]
+    for step in range(steps if winds > 1 else 0):
+        for row in range(2):
+            for number in range(IN_VIEW):
+                room.stairs[1, step, row, number] = room.stairs[0, step, row, IN_VIEW - 1 - number]
     top[:] = NOTHING
-    for wind in range(view.matters.shape[1]):
+    for wind in range(winds):
         ahead = right = up = np.float32(0)
         if view.matters[ring, wind]:
-            facts = view.slices[ring, wind]
+            facts, stairs = view.slices[ring, min(wind, winds - wind)], room.stairs[int(2 * wind > winds)]
             for step in range(1, steps):
                 for number in range(IN_VIEW):
                     own = hidden_up_to(
