@@ -28,13 +28,16 @@ def measure_effects(risk: RiskEvaluation) -> tuple[pd.DataFrame, pd.DataFrame]:
     # All together go first. That is often another alternative, whose work the engine still remembers.
     for name in sorted(lifted, key=bool):
         without = risk.changed({"measures": lifted[name]})
-        row: dict[str, Any] = {"measure": name, "pll_reduction": _reduction(risk.pll, without.pll)}
-        before = figures(without, risk.individual_verdict)
+        before, own = figures(without, risk.individual_verdict), [new[each] for each in lifted[name]]
+        if all(each.on_sight() for each in own):
+            # A screen changes where the people are sampled, which can move PLL more than a slight one does.
+            before |= {key: max(before[key], getattr(risk, key)) for key in ("pll", "plan_pll")}
+        row: dict[str, Any] = {"measure": name, "pll_reduction": _reduction(risk.pll, before["pll"])}
         for key, after in figures(risk, risk.individual_verdict).items():
             row |= {f"{key}_without": before[key], key: after}
         row["individual_reduction"] = _reduction(row["individual"], row["individual_without"])
-        row["plan_pll_reduction"] = _reduction(risk.plan_pll, without.plan_pll)
-        rows[name] = row | _cost([new[each] for each in lifted[name]], risk.pll, without.pll)
+        row["plan_pll_reduction"] = _reduction(risk.plan_pll, before["plan_pll"])
+        rows[name] = row | _cost(own, risk.pll, before["pll"])
         both = without.judged_curve.merge(risk.judged_curve, how="outer", on="n", suffixes=("_without", ""))
         curves[name] = {"measure": name}, both.fillna(0.0)
     return pd.DataFrame([rows[name] for name in lifted]), stack(curves[name] for name in lifted)

@@ -5,6 +5,7 @@ import pytest
 import shapely
 from shapely import affinity
 
+import georisk
 from tests.assess.studies import layer
 from tests.scenarios.screened import (
     BLEVE,
@@ -17,7 +18,10 @@ from tests.scenarios.screened import (
     fire_and_reach,
     pll,
     risk,
+    screen,
     site,
+    tables,
+    wall,
 )
 
 POINTS, STRIDE = 10946, 6765
@@ -67,3 +71,19 @@ def test_pll_is_individual_risk_summed_also_at_a_gap_and_at_the_end_of_a_screen(
     own = turned_site(effect, screens, *given)
     assert least > 0
     assert max(pll(own), least) == pytest.approx(max(summed(own, *given[1:4]), least), rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_second_screen_that_hides_next_to_nothing_does_not_seem_to_cost_lives(seed):
+    """It changes where the people are sampled, and that moves PLL more than the screen does."""
+    reach, rng = fire_and_reach(UPRIGHT)[1], np.random.default_rng(seed)
+    homes = {"file": layer(shapely.box(-60, 0.3 * reach, 60, reach)), "people": 100, "indoors": 0}
+    measures = {
+        "wall": screen(wall(0.35 * reach, 6, -30, 30)),
+        "kerb": screen(wall(rng.uniform(0.4, 0.7) * reach, 0.1, *rng.uniform([-60, 20], [-20, 60]))),
+    }
+    study = georisk.Study(**tables(UPRIGHT, measures=measures, population={"homes": homes}))
+    rows = georisk.run(study, progress=False)["base"].measures.set_index("measure")
+    assert rows.loc["wall", "deaths_averted"] > 0
+    assert 0 <= rows.loc["kerb", "pll_reduction"] < 0.01
+    assert rows.loc["kerb", "deaths_averted"] >= 0
