@@ -39,7 +39,7 @@ class HeatSums(NamedTuple):
     n: np.ndarray  # and by wind too, from north
 
 
-class _Given(NamedTuple):
+class _Scene(NamedTuple):
     table: HeatTable
     walls: Walls
     sight: float
@@ -102,7 +102,7 @@ def exposure(
     left, dying = np.empty(winds, np.float32), np.empty((2, 2, winds), np.float32)
     room = _Room(room_in_reach(accidents), room_for_skyline(walls), room_for_shares(), left, *dying)
     sight = float(table.sight(walls.height.max()))
-    _sum(_Given(table, walls, sight, places, accidents, frequency, shares), room, sums)
+    _sum(_Scene(table, walls, sight, places, accidents, frequency, shares), room, sums)
     risk, mean_n, n = (own[:_BOTH] + own[_BOTH] for own in sums)
     return HeatSums(risk, mean_n, n[..., :winds] + n[..., winds:])
 
@@ -113,8 +113,8 @@ def share_left(sums: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _sum(given: _Given, room: _Room, sums: HeatSums) -> None:
-    table, walls, sight, places, accidents, frequency, _ = given
+def _sum(scene: _Scene, room: _Room, sums: HeatSums) -> None:
+    table, walls, sight, places, accidents, frequency, _ = scene
     near, sky, rings = room.near, room.sky, table.flux.shape[1]
     is_point = accidents.half[0, X] == accidents.half[0, Y] == 0
     for place in range(len(places.xy)):
@@ -136,14 +136,14 @@ def _sum(given: _Given, room: _Room, sums: HeatSums) -> None:
                 falls = seen_shares(table.flame, sky, steps, r, turns, is_point, room.seen, room.left)
             # The loops over the winds are short, and much quicker if their length is known beforehand.
             if len(room.left) == 1:
-                _add_both(given, int64(1), place, accident, span, turns, falls, room, sums)
+                _add_both(scene, int64(1), place, accident, span, turns, falls, room, sums)
             else:
-                _add_both(given, int64(WINDS), place, accident, span, turns, falls, room, sums)
+                _add_both(scene, int64(WINDS), place, accident, span, turns, falls, room, sums)
 
 
 @inner
 def _add_both(
-    given: _Given,
+    scene: _Scene,
     winds: int,
     place: int,
     accident: int,
@@ -154,25 +154,25 @@ def _add_both(
     sums: HeatSums,
 ) -> None:
     """Add the lethality on open ground, and that behind the screens if it `falls` there."""
-    table, shelter, in_open, behind = given.table, given.places.shelter[place], room.in_open, room.behind
+    table, shelter, in_open, behind = scene.table, scene.places.shelter[place], room.in_open, room.behind
     pair = _Pair(place, accident, int(turns * winds * _PHASES) % (winds * _PHASES))
     lethality(table, shelter, span, None, winds, in_open)
-    _add(given, winds, pair, in_open, OPEN if falls else _BOTH, sums)
+    _add(scene, winds, pair, in_open, OPEN if falls else _BOTH, sums)
     if falls:
         lethality(table, shelter, span, room.left, winds, behind)
         for channel in range(2):
             for wind in range(winds):
                 behind[channel, wind] = min(behind[channel, wind], in_open[channel, wind])
-        _add(given, winds, pair, behind, int64(SCREENED), sums)
+        _add(scene, winds, pair, behind, int64(SCREENED), sums)
 
 
 @inner
-def _add(given: _Given, winds: int, pair: _Pair, dying: np.ndarray, row: int, sums: HeatSums) -> None:
+def _add(scene: _Scene, winds: int, pair: _Pair, dying: np.ndarray, row: int, sums: HeatSums) -> None:
     """Add lethality (channels, winds) to a row of the sums. Its first wind blows toward the place."""
-    (place, accident, toward), persons = pair, given.places.persons
-    first, frequency = np.uint64(toward // _PHASES), given.frequency[accident]
-    for state in range(len(given.shares)):
-        own = given.shares[state, toward % _PHASES]
+    (place, accident, toward), persons = pair, scene.places.persons
+    first, frequency = np.uint64(toward // _PHASES), scene.frequency[accident]
+    for state in range(len(scene.shares)):
+        own = scene.shares[state, toward % _PHASES]
         outdoor = indoor = np.float32(0)
         for wind in range(np.uint64(winds)):
             outdoor += own[first + wind] * dying[0, wind]
