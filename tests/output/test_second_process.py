@@ -21,24 +21,26 @@ def aside():
         yield second
 
 
-def once_begun(aside, task, mark):
-    """A task's result is asked for only when the second process has it, or it would be done here."""
+def until_it_has_reached(aside, mark):
+    """A result that is asked for sooner would be made here."""
     aside.submit(mark.touch)
-    result = aside.submit(task)
     while not mark.exists():
         time.sleep(0.01)
-    time.sleep(0.2)
-    return result()
 
 
 def test_a_task_is_done_in_another_process_whatever_it_prints(aside, tmp_path):
     aside.submit(partial(os.write, 1, b"noise"))
-    assert once_begun(aside, os.getpid, tmp_path / "mark") != os.getpid()
+    process_id = aside.submit(os.getpid)
+    until_it_has_reached(aside, tmp_path / "mark")
+    assert process_id() != os.getpid()
 
 
 def test_an_error_is_raised_here_and_later_tasks_are_still_done(aside, tmp_path):
+    until_it_has_reached(aside, tmp_path / "mark")
+    failing = aside.submit((tmp_path / "missing").read_text)
+    aside._process.wait(120)
     with pytest.raises(FileNotFoundError, match="missing"):
-        once_begun(aside, (tmp_path / "missing").read_text, tmp_path / "mark")
+        failing()
     assert aside.submit(os.getpid)() == os.getpid()
 
 
