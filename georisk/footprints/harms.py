@@ -29,7 +29,10 @@ class Harms:
         """The highest lethality at each place."""
         if len(self.footprints) == 1:
             return next(iter(self.footprints.values()))
-        return self._highest([field.values for field in self.fields.values()])
+        fields = self.fields.values()
+        highest = self._highest([field.values for field in fields])
+        # Where one harm is the worst everywhere, its own field spares a megabyte.
+        return next((field for field in fields if np.array_equal(field.values, highest.values)), highest)
 
     def only(self, hazards: Collection[Hazard]) -> "Harms | None":
         """Without the other harms; None if those that are left kill nobody."""
@@ -63,6 +66,4 @@ class Harms:
         return {hazard: one for hazard, one in self.footprints.items() if isinstance(one, Field)}
 
     def _highest(self, values: list[np.ndarray]) -> Field:
-        highest, fields = np.max(values, axis=0), list(self.fields.values())
-        same = (field for field in fields if np.array_equal(field.values, highest))  # spares a megabyte
-        return next(same, replace(fields[0], values=highest))
+        return replace(next(iter(self.fields.values())), values=np.max(values, axis=0))
