@@ -10,6 +10,7 @@ import geopandas as gpd
 from georisk.assess import Result
 from georisk.engine.workers import Progress, meanwhile
 from georisk.language.messages import Message
+from georisk.language.words import Words
 from georisk.output import geotiff, qlr, qml, staging, summary, tables
 from georisk.output.file_names import file_names
 from georisk.output.geopackage_layers import with_styles
@@ -89,7 +90,7 @@ def _write(
     unfinished.append(report.begin(study, results, folder, aside))
     done(len(results))
     for name, result in results.items():
-        _write_alternative(study, result, layers[name], folder / folders[name])
+        _write_alternative(study, result, layers[name], words, folder / folders[name])
     _text(folder / "summary.json", summary.text(study, results, folders))
     _text(folder / "map.html", webmap.page(study, results, layers))
     done(len(results) + 1)
@@ -104,9 +105,9 @@ def _import_the_writers() -> None:
 
 
 def _write_alternative(
-    study: Study, result: Result, layers: dict[str, gpd.GeoDataFrame], folder: Path
+    study: Study, result: Result, layers: dict[str, gpd.GeoDataFrame], words: Words, folder: Path
 ) -> None:
-    words, model = words_for(study.alternatives.values()), result.model
+    model = result.model
     metadata = {"TIFFTAG_SOFTWARE": f"georisk {__version__}", "QUANTITY": "individual risk per year"}
     geotiff.write(result.ir, result.crs, folder / "ir.tif", metadata)
     _text(folder / "ir.qml", qml.document(qml.raster()))

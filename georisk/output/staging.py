@@ -52,7 +52,9 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Collection[Path
         write(new)
         names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
         with ThreadPoolExecutor() as pool:
-            checksums = dict(zip(names, pool.map(_settled, [new / name for name in names]), strict=True))
+            checksums = dict(
+                zip(names, pool.map(_final_checksum, [new / name for name in names]), strict=True)
+            )
         ownership.check(folder, names, inputs)
 
         leaving, remarks = [], []
@@ -74,7 +76,7 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Collection[Path
         draft.parent.mkdir()
         draft.write_text(json.dumps({"format": 1, "moves": moves}), encoding="utf-8")
         for path in (draft, new / MANIFEST):
-            _settled(path)
+            _flush(path)
         patiently(lambda: os.replace(draft, folder / _JOURNAL))
         for source, target in moves:
             _move(folder, source, target)
@@ -83,10 +85,13 @@ def publish(folder: Path, write: Callable[[Path], None], inputs: Collection[Path
     return remarks
 
 
-def _settled(path: Path) -> str:
-    """Its checksum, once it is on the disk. A full network drive may say so only then."""
+def _flush(path: Path) -> None:
     with path.open("r+b") as file:
-        os.fsync(file.fileno())
+        os.fsync(file.fileno())  # a full network drive may say so only now
+
+
+def _final_checksum(path: Path) -> str:
+    _flush(path)
     return ownership.checksum(path)
 
 

@@ -51,7 +51,13 @@ class SecondProcess:
             return lambda: result
         undone = [message]
         sent = self._queue.submit(_ask, self._process, undone)
-        return lambda: pickle.loads(undone.pop())() if sent.cancel() or sent.exception() else sent.result()
+
+        def wait() -> T:
+            if sent.cancel() or sent.exception():
+                return pickle.loads(undone.pop())()
+            return sent.result()
+
+        return wait
 
     def __enter__(self) -> Self:
         return self

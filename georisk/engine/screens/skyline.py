@@ -30,9 +30,8 @@ _JUST_BELOW = np.float32(1 - 1e-6)  # so that a crossing passes the limit that i
 
 
 class Skyline(NamedTuple):
-    normals: (
-        np.ndarray
-    )  # for each edge in sight: the direction to its line over the distance to it, as x + iy
+    # For each edge in sight: the direction to its line over the distance to it, as x + iy.
+    normals: np.ndarray
     nearest: np.ndarray  # and its least distance
     crossed: np.ndarray  # (RAYS,): how many crossings each has
     crossings: np.ndarray  # (2, DEPTH, RAYS and a slice more)

@@ -140,10 +140,8 @@ class DeathCounter:
 
     def _table(self, periods: int, needed: tuple[str, Summand]) -> LethalAreaTable:
         name, part = needed
-        group, kind = (
-            part.tables[name],
-            {"is_line": part.jobs[0].batch.route.is_line, "is_fine": part.is_fine},
-        )
+        group = part.tables[name]
+        kind = {"is_line": part.jobs[0].batch.route.is_line, "is_fine": part.is_fine}
 
         def made() -> LethalAreaTable:
             assert not isinstance(group.footprint, Strip)
