@@ -65,3 +65,16 @@ def test_the_curve_of_many_tiny_houses(seed):
     assert_same_curve(
         found.exceedance()[0], lambda levels: np.array([frequency[n >= at].sum() for at in levels])
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_largest_n_where_a_narrow_zone_grazes_people_at_the_edge_of_the_wind(seed):
+    rng = np.random.default_rng(seed)
+    offset, length, width = rng.uniform((30, 4, 1.5), (100, 12, 3))
+    zone = Zone("rectangle", length, 1, 0, width, offset=offset)
+    # The wind blows toward north, give or take 15°. Only from the road's east end does it reach the yard.
+    turned = shapely.affinity.rotate(shapely.box(-width / 2, offset, width / 2, offset + length), -15, (0, 0))
+    yard = shapely.box(turned.centroid.x, 0, 200, 200)
+    road = shapely.LineString([(-300, 0), (0, 0)])
+    found = Engine().societal_risk(site(road, [zone], 1e-5, people([yard], [yard.area]), steep(12, 6, 0)))
+    assert found.scenarios[0].n_max == pytest.approx(turned.intersection(yard).area, rel=0.03)

@@ -52,6 +52,10 @@ _RECORD_WEIGHT = 4.0  # where it can be, errors count this many times more
 # The two measures of roughness by direction, each at the value that is a roughness of 1.
 _ROUGH = 0.12  # the sum of N's second differences, as a share of the sum of N
 _BLUR = 0.06  # sectors on a flank, where N reaches zero, as a share of those with deaths
+# Two more under a steep rose, whose few likely directions decide the F/N curve.
+_ROUGH_IN_THE_WIND = 0.03  # as _ROUGH, but with each direction weighted by its share
+_AT_WIND_EDGE = 0.02  # the change in N from one sector to the next, at an edge of the wind...
+_WIND_EDGE = 1.5  # ...which is where one of the two is this many times as likely as the other
 _SKIP_A_LEVEL = 4  # a roughness that one halving of the sectors is not likely to mend
 _TRY_COARSER = 0.4  # below this roughness, the next point starts one level coarser
 
@@ -133,8 +137,6 @@ def visit(
         facts[column] = 0.0
 
     finest, has_looked = len(table.sectors) - 1, False
-    if table.is_steep and not roughly:  # the few directions at the edge of the wind can decide a row of F/N
-        level = finest
     while True:
         place, directions = (x, y, heading, level), table.fixed_directions or table.sectors[level]
         # A note does not say who died, so it is of no use where that is wanted.
@@ -187,8 +189,10 @@ def _survey(
         n, shares = held.n[slot, state, :directions], table.shares[level, people.period[state]]
         column = HIGHEST_N + state
         facts[column], roughness = _highest_and_roughness(n, shares, held.record[column], held.nearby[column])
-        if table.is_fine and facts[column] * MAY_HIDE_RECORD > held.record[column]:
+        if (table.is_fine or table.is_steep) and facts[column] * MAY_HIDE_RECORD > held.record[column]:
             roughness *= _RECORD_WEIGHT
+        if table.is_steep:
+            roughness = max(roughness, _roughness_in_the_wind(n, shares, MINOR * held.nearby[MEAN_N]))
         roughest, highest = max(roughest, roughness), max(highest, facts[column])
         mean = total = top = 0.0
         for j in range(np.uint64(directions)):
@@ -223,6 +227,18 @@ def _highest_and_roughness(
         flanks += int((one > 0) != (two > 0))
     roughness = max(bends / total * error_weight(highest, record) / _ROUGH, flanks / lethal / _BLUR)
     return highest, roughness * min(highest / max(MINOR * nearby, TINY), 1.0)
+
+
+@inner
+def _roughness_in_the_wind(n: np.ndarray, shares: np.ndarray, least: float) -> float:
+    """How rough N is where a steep rose blows, and at its edges. N counts as no lower than `least`."""
+    bends, mean, change = 0.0, least + TINY, 0.0
+    for j in range(len(n)):
+        bends += abs(n[j - 2] - 2 * n[j - 1] + n[j]) * shares[j - 1]
+        mean += n[j] * shares[j]
+        if max(shares[j - 1], shares[j]) > _WIND_EDGE * min(shares[j - 1], shares[j]):
+            change = max(change, abs(n[j] - n[j - 1]) / max(n[j], n[j - 1], least + TINY))
+    return max(bends / mean / _ROUGH_IN_THE_WIND, change / _AT_WIND_EDGE)
 
 
 @inner

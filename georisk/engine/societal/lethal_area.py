@@ -36,7 +36,7 @@ _POINT_AT_LEAST = 2880  # 0.125°
 # Tiny buildings are wholly in or out of a sharp footprint, so its sides must not be blurred.
 _FINE_PER_OPENING, _FINE_AT_MOST = 140, 23040
 
-# Rings are merged while their mean lethality is within this share; less at a point, and in a fine table.
+# Rings are merged while their mean lethality is within this share; less at a point, or if fine or steep.
 _MERGE_LINE, _MERGE_POINT = 0.04, 0.008
 _FEWEST_RINGS = 24  # no merged ring is wider than the reach over this
 _THIN_RING = (
@@ -57,7 +57,7 @@ class LethalAreaTable(NamedTuple):
     grain: float  # m: the detail, if it can pass over people far from the accident; else infinite
     has_round_part: bool  # it follows the wind, but also kills around the accident: a plume with a circle
     is_steep: bool  # most of the wind blows one way, so its events cannot fill each other's gaps in F/N
-    is_fine: bool  # for tiny buildings or a steep rose; the largest N is then sought more closely too
+    is_fine: bool  # for tiny buildings, among which the largest N is a needle
     sectors: np.ndarray  # of each level
     half_width: np.ndarray  # (levels, radii): V is zero more than this many sectors from the axis
     axis: np.ndarray  # (levels, radii): where k = 0 is in `values`
@@ -81,12 +81,12 @@ def lethal_area_table(
     rings = [each.rings for each in arcs]
     opening = min(each.opening for each in rings)
     steepness = _steepness(group)
-    is_steep, is_fine = steepness > _STEEP, is_fine or steepness > _STEEP
+    is_steep = steepness > _STEEP
     fixed, sectors = _directions(
-        group, opening, is_line, min(opening, 2 * np.pi / steepness) if is_fine else None
+        group, opening, is_line, min(opening, 2 * np.pi / steepness) if is_fine or is_steep else None
     )
     fewest, most = int(sectors[0]), int(sectors[-1])
-    merge = _MERGE_LINE if is_line and not is_fine else _MERGE_POINT
+    merge = _MERGE_LINE if is_line and not (is_fine or is_steep) else _MERGE_POINT
     radii, cells = _cells(arcs, 1 if fixed == ROUND else most, merge)
 
     indoor = rings[0].mean[:, INDOOR].sum() / max(rings[0].mean[:, CLOTHED].sum(), TINY)
@@ -154,7 +154,9 @@ def table_key(group: CaseGroup, *, is_line: bool, is_fine: bool) -> str:
     """Equal for groups whose tables differ only in what `with_shares` adds."""
     steepness = _steepness(group)
     footprints = [one.key for one in (group.footprint, *group.sheltered)]
-    return digest(footprints, group.along_track, is_line, (is_fine or steepness > _STEEP) and steepness)
+    return digest(
+        footprints, group.along_track, is_line, is_fine, (is_fine or steepness > _STEEP) and steepness
+    )
 
 
 def with_shares(table: LethalAreaTable, group: CaseGroup, periods: int) -> LethalAreaTable:
@@ -183,7 +185,7 @@ def _end_to_end(half_width: np.ndarray) -> tuple[np.ndarray, int]:
 def _directions(
     group: CaseGroup, opening: float, is_line: bool, to_resolve: float | None
 ) -> tuple[int, np.ndarray]:
-    """How many fixed directions, and sectors in each level. A fine table has an angle `to_resolve`."""
+    """How many fixed directions, and sectors in each level. Only a fine or steep table has `to_resolve`."""
     single = opening / _SINGLE_PER_OPENING
     if group.footprint.is_round:
         return ROUND, np.array([FEWEST_SECTORS])

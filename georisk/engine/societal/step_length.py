@@ -27,7 +27,7 @@ from georisk.engine.societal.accident_points import (
 from georisk.engine.societal.lethal_area import LethalAreaTable
 
 _MOST_STEPS_PER_DETAIL = 128  # a shorter step is never halved: at a jump in N, halving would not end
-_MOST_FINE_STEPS = 1024  # the same with a fine table
+_MOST_FINE_STEPS = 1024  # the same among tiny buildings, or under a steep rose
 
 # What could be missed, such as a small house that part of the footprint passes between two points.
 LONGEST_STEP = 0.6  # as a share of the reach, or of the size of what could be missed
@@ -61,7 +61,9 @@ def too_long(table: LethalAreaTable, held: AccidentPoints, a: int, middle: int, 
     """Whether the step between the points in slots a and b must be halved."""
     one, two, three, reach = held.facts[a], held.facts[middle], held.facts[b], table.radii[-1]
     length, nearest = three[ALONG] - one[ALONG], min(min(one[TO_NEAREST], two[TO_NEAREST]), three[TO_NEAREST])
-    if length < table.detail / (_MOST_FINE_STEPS if table.is_fine else _MOST_STEPS_PER_DETAIL):
+    if length < table.detail / (
+        _MOST_FINE_STEPS if table.is_fine or table.is_steep else _MOST_STEPS_PER_DETAIL
+    ):
         return False
     if nearest < reach and length > LONGEST_STEP * _size_to_miss(table, one, two, three, nearest):
         return True
