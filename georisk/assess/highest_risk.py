@@ -32,6 +32,7 @@ _BESIDE, _BOLDER = 1.5, 4  # a patch within so many radii of the best place may 
 _TO_THE_EDGE = 2  # radii; a square this near the edge may lie on a slope that leads up to it
 _NEARLY_THERE = 0.99  # of the way there, from where the risk must still be rising
 _LARGE = 100.0  # m; the route is linked to a polygon from at most this much beyond its nearest place
+_RING = _SMALLEST * np.exp(2j * np.pi * np.arange(72) / 72)  # round a point source
 _FEW = 20  # polygons, among which it does not pay to rule some out
 _MANY = 100  # polygons, among which it pays to search a few first
 _SQUARES = (1000.0, 250.0, 60.0)  # m; polygons are ruled out by the square, from coarse to fine
@@ -155,9 +156,10 @@ class RiskSearch:
             return patches._replace(value=value)
 
         points, patches = self._cover(polygons)
-        corners = sampled(points).value
+        points = sampled(points)
+        sampled(self._round_point_sources(points))
         # A first patch is judged against its polygon's corners, and a later one against its siblings.
-        spread = _spread(corners, points.polygon, len(polygons))[patches.polygon]
+        spread = _spread(points.value, points.polygon, len(polygons))[patches.polygon]
         patches, waiting, rounds = sampled(patches), patches.take(np.empty(0, int)), 0
         while True:
             coarse = self._too_coarse(patches, polygons, best[group[patches.polygon]], share)
@@ -215,6 +217,15 @@ class RiskSearch:
             unsampled((start + stop) / 2, (stop - start) / 2, False, owner[line]),
             unsampled(centres, half_side, True, np.arange(len(polygons))),
         )
+
+    def _round_point_sources(self, points: Patches) -> Patches:
+        """Rings round the riskiest of them. On the source itself, risk has no side that the wind favours."""
+        shapes = [source.geometry for source in self.site.sources if source.kind == "point"]
+        on = points.take(np.isin(points.centre, as_places(np.concatenate([np.empty(0, object), *shapes]))))
+        on = on.take(_leading(on.value, on.polygon, _AT_A_TIME))
+        places = (on.centre[:, None] + _RING).ravel()
+        # As squares, so that those outside the polygon are left out.
+        return unsampled(places, np.zeros_like(places), True, on.polygon.repeat(len(_RING)))
 
     def _across(self, patches: Patches) -> np.ndarray:
         """The axis that crosses a plain line, for squares beside one and away from hot spots and screens."""

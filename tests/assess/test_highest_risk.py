@@ -310,3 +310,22 @@ def test_a_sharp_peak_beside_a_hairpin_is_followed_along_a_sliver():
         assessment={"site": layer(sliver)},
     )
     assert result.individual_verdict.value >= 0.995 * dense_maximum(result, sliver)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_peak_just_downwind_of_a_tank_with_a_narrow_plume(seed):
+    """Right beside the tank a plume fills half the circle. Downwind, that half has 65 % of the wind."""
+    rng = np.random.default_rng(seed)
+    rose = np.full(12, 0.7 / 12)
+    rose[rng.integers(12)] += 0.3
+    plume = {"shape": "plume", "length": 80, "width": 4, "outdoor": 1, "indoor": 0.1}
+    tank, other = shapely.points(rng.uniform((20, 20), (60, 80), (2, 2)) * [(1, 1), (-1, 1)])
+    result = run(
+        weather={"wind_rose": rose.tolist()},
+        sources={
+            "tank": source(tank, gas={"frequency": 1e-5, "direction": "wind", "zones": [plume]}),
+            "other": source(other, fire=circle(5.8e-6, 10)),
+        },
+        assessment={"plan": {"file": layer(shapely.box(-100, 10, 100, 100))}},
+    )
+    assert result.individual_verdict.value == pytest.approx(6.5e-6, rel=0.02)

@@ -33,8 +33,7 @@ from georisk.engine.workers import threaded
 from georisk.footprints import OUTDOOR
 
 _PLACES_PER_TASK = 2048
-
-_SMALL_PART = 0.4
+_SMALL_PART = 0.4  # of the risk: where the fires give more, the rest is computed and not subtracted
 _MOST_NOTED = 30_000  # places, of about 1 kB each
 _NOTE_BYTES = 200  # what Python takes for each, beside its numbers
 
