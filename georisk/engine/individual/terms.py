@@ -31,6 +31,7 @@ from georisk.engine.numerics import HALF_DIAGONAL, X, Y
 from georisk.engine.raster import TILE
 from georisk.engine.rings import Rings, common_arcs
 from georisk.engine.route import Route
+from georisk.engine.workers import threaded
 from georisk.footprints import Field, Strip, Zones
 
 _BLOCK = 8  # cells along the side of a block that is skipped when it lies out of reach
@@ -122,14 +123,16 @@ def risk_terms(
         else:  # groups whose frequencies vary alike along the source share a kernel
             rings = memory.remember(("rings", footprint.key), partial(_rings, footprint))
             alike.setdefault(group.pattern_key, []).append(WeightedGroup(group, rings, weight))
-    for own in alike.values():
+
+    def term(_: None, own: list[WeightedGroup]) -> RiskTerm:
         # Shares of this kernel alone, so that it stays the same when a measure changes another.
         weight = sum(part.weight for part in own)
         parts = [part._replace(weight=part.weight / weight) for part in own]
         key = ("polar", route.is_line, compact, *((part.group.key, rounded(part.weight)) for part in parts))
         summed = memory.remember(key, partial(polar, parts, is_line=route.is_line, compact=compact))
-        found.append(RiskTerm(tree_of(parts[0].group), summed, float(summed.radii[-1]), weight))
-    return found
+        return RiskTerm(tree_of(parts[0].group), summed, float(summed.radii[-1]), weight)
+
+    return [*found, *threaded(term, None, list(alike.values()))]
 
 
 def _rings(footprint: Zones | Field) -> Rings:
