@@ -190,3 +190,13 @@ def test_a_run_killed_while_it_writes_leaves_the_earlier_results_whole(beside_in
 def test_the_trace_is_saved_with_its_branches_in_words_alone(saved):
     columns = "source scenario path event event_frequency branches probability frequency_per_km length_km"
     assert list(pd.read_csv(saved / "base/trace.csv")) == [*columns.split(), "points", "factor", "frequency"]
+
+
+def test_whole_numbers_and_yes_or_no_keep_their_type_and_their_gaps(tmp_path):
+    columns = {"floors": pd.array([3, None], "Int64"), "allowed": pd.array([None, True], "boolean")}
+    points = gpd.GeoDataFrame(columns, geometry=gpd.points_from_xy([X, X], [Y, Y]), crs=3006)
+    geopackage.write(with_styles({"points": points}, Words("en")), tmp_path / "results.gpkg")
+    with closing(sqlite3.connect(tmp_path / "results.gpkg")) as file:
+        types = dict(file.execute("SELECT name, type FROM pragma_table_info('points')"))
+        assert (types["floors"], types["allowed"]) == ("INTEGER", "BOOLEAN")
+        assert list(file.execute("SELECT floors, allowed FROM points")) == [(3, None), (None, 1)]
