@@ -32,7 +32,7 @@ _BESIDE, _BOLDER = 1.5, 4  # a patch within so many radii of the best place may 
 _TO_THE_EDGE = 2  # radii; a square this near the edge may lie on a slope that leads up to it
 _NEARLY_THERE = 0.99  # of the way there, from where the risk must still be rising
 _LARGE = 100.0  # m; the route is linked to a polygon from at most this much beyond its nearest place
-_RING = _SMALLEST * np.exp(2j * np.pi * np.arange(72) / 72)  # round a point source
+_RINGS = np.outer(np.geomspace(_SMALLEST, 0.5, 5), 1j ** (np.arange(72) / 18)).ravel()  # round a point source
 _FEW = 20  # polygons, among which it does not pay to rule some out
 _MANY = 100  # polygons, among which it pays to search a few first
 _SQUARES = (1000.0, 250.0, 60.0)  # m; polygons are ruled out by the square, from coarse to fine
@@ -157,7 +157,7 @@ class RiskSearch:
 
         points, patches = self._cover(polygons)
         points = sampled(points)
-        sampled(self._round_point_sources(points))
+        sampled(self._round_point_sources(points, group))
         # A first patch is judged against its polygon's corners, and a later one against its siblings.
         spread = _spread(points.value, points.polygon, len(polygons))[patches.polygon]
         patches, waiting, rounds = sampled(patches), patches.take(np.empty(0, int)), 0
@@ -218,14 +218,17 @@ class RiskSearch:
             unsampled(centres, half_side, True, np.arange(len(polygons))),
         )
 
-    def _round_point_sources(self, points: Patches) -> Patches:
-        """Rings round the riskiest of them. On the source itself, risk has no side that the wind favours."""
-        shapes = [source.geometry for source in self.site.sources if source.kind == "point"]
-        on = points.take(np.isin(points.centre, as_places(np.concatenate([np.empty(0, object), *shapes]))))
-        on = on.take(_leading(on.value, on.polygon, _AT_A_TIME))
-        places = (on.centre[:, None] + _RING).ravel()
+    def _round_point_sources(self, points: Patches, group: np.ndarray) -> Patches:
+        """Rings round those beside the riskiest points. Within a few decimetres, risk changes all round."""
+        if all(source.kind == "line" for source in self.site.sources):
+            return points.take(np.empty(0, int))
+        point, stretch = self.route.query(shapely.points(as_xy(points.centre)), "dwithin", abs(_RINGS[-1]))
+        is_point = shapely.get_dimensions(shapes := self.route.geometries[stretch]) == 0
+        near = points.take(point[is_point])._replace(centre=as_places(shapes[is_point]))
+        near = near.take(_leading(near.value, group[near.polygon], _AT_A_TIME))
+        places = (near.centre[:, None] + _RINGS).ravel()
         # As squares, so that those outside the polygon are left out.
-        return unsampled(places, np.zeros_like(places), True, on.polygon.repeat(len(_RING)))
+        return unsampled(places, np.zeros_like(places), True, near.polygon.repeat(len(_RINGS)))
 
     def _across(self, patches: Patches) -> np.ndarray:
         """The axis that crosses a plain line, for squares beside one and away from hot spots and screens."""
