@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from georisk.engine import Engine
-from georisk.engine.site import Rose
-from georisk.footprints import Zone
+from georisk.engine.site import Case, People, Rose, Scenario, Site, Source
+from georisk.footprints import Field, Zone
 from tests.engine.sites import STENCIL, assert_same_curve, circle, people, site, slow_risk
 
 ROAD = shapely.LineString([(-1500, 0), (1500, 0)])
@@ -78,3 +78,38 @@ def test_the_largest_n_where_a_narrow_zone_grazes_people_at_the_edge_of_the_wind
     road = shapely.LineString([(-300, 0), (0, 0)])
     found = Engine().societal_risk(site(road, [zone], 1e-5, people([yard], [yard.area]), steep(12, 6, 0)))
     assert found.scenarios[0].n_max == pytest.approx(turned.intersection(yard).area, rel=0.03)
+
+
+@pytest.mark.parametrize("sectors", [12, 36, 72])
+@pytest.mark.parametrize("windy", [1, 3])
+def test_houses_beside_the_route_are_hit_though_the_wind_reaches_them_from_few_metres(sectors, windy):
+    """In a wind toward t, a cone of half angle h is y (tan(t + h) − tan(t − h)) wide, y from the route."""
+    rng = np.random.default_rng(sectors + windy)
+    shares, half = np.zeros(sectors), np.radians(5)
+    shares[np.arange(windy) + sectors // 2 - windy // 2] = 1 / windy
+    toward = np.linspace(-1, 1, 2001) * np.pi * windy / sectors
+    width = np.mean(np.tan(toward + half) - np.tan(toward - half))
+    for x, y, side in rng.uniform((-400, 4, 2), (400, 40, 10), (8, 3)):
+        # A broad field in a calm direction must not make the steps any longer.
+        crowd = people([shapely.box(x, y, x + side, y + side), shapely.box(-900, -300, 900, -2)], [100, 5000])
+        cone = Zone("cone", 500, 1, 0, angle=10)
+        found = Engine().societal_risk(site(ROAD, [cone], 1e-5, crowd, Rose(tuple(shares))))
+        assert found.pll.sum() == pytest.approx(100 * 1e-8 * (y + side / 2) * width, rel=0.01)
+
+
+@pytest.mark.parametrize("y", [15, 60, 200])
+def test_a_smooth_plume_finds_a_school_in_the_one_wind_of_the_day(y):
+    """The night's wind is even, but nobody is there then. A plume is √(2π) σ wide, summed across."""
+
+    def lethality(u, v):
+        across = np.exp(-0.5 * (v / (0.05 * np.abs(u) + 1e-9)) ** 2) * (u > 0)
+        return np.stack([across] * 3, axis=-1)
+
+    plume, day = Field.sample(lethality, 2000), steep(72, 36, 0)
+    cases = tuple(Case(plume, np.array([1e-5]), *each) for each in [(0, 0.1, day), (1, 0.9, Rose())])
+    source = Source("road", "line", np.array([ROAD]), (Scenario("gas", cases),))
+    for x in np.linspace(0, 200, 7):
+        school = np.array([shapely.box(x - 1, y - 1, x + 1, y + 1)])
+        pupils = People(school, np.array([[100.0, 0]]), np.zeros((1, 2)), np.arange(2), np.ones(2))
+        found = Engine().societal_risk(Site((source,), pupils))
+        assert found.pll.sum() == pytest.approx(100 * 1e-9 * np.sqrt(2 * np.pi) * 0.05 * y, rel=0.01)

@@ -27,6 +27,7 @@ from georisk.engine.societal.lethal_area import ALONG_TRACK, LethalAreaTable
 from georisk.engine.societal.neighbours import (
     HEAVIEST,
     IN_LINE,
+    IN_WIND,
     MATTERS,
     NARROWEST,
     NEAREST,
@@ -56,6 +57,7 @@ _BLUR = 0.06  # sectors on a flank, where N reaches zero, as a share of those wi
 _ROUGH_IN_THE_WIND = 0.03  # as _ROUGH, but with each direction weighted by its share
 _AT_WIND_EDGE = 0.02  # the change in N from one sector to the next, at an edge of the wind...
 _WIND_EDGE = 1.5  # ...which is where one of the two is this many times as likely as the other
+_MINOR_IN_THE_WIND = 0.02  # as MINOR, but low: a footprint can graze people from a long way of route
 _SKIP_A_LEVEL = 4  # a roughness that one halving of the sectors is not likely to mend
 _TRY_COARSER = 0.4  # below this roughness, the next point starts one level coarser
 
@@ -76,11 +78,12 @@ TO_NEAREST = 4  # m to the nearest edge or lump
 AT_X, AT_Y = 5, 6
 HEADING = 7  # the bearing of the first direction, in radians
 BREADTH = 8  # m: that of the narrowest polygon that matters
-LOWEST_N = 9  # by direction, summed over the states; only under a footprint with a round part
-MEAN_N = 10  # over all events here
-EVEN_N = 11  # the same were all directions alike; the wind may miss at one point whom it hits at the next
-TOP_N = 12  # the mean of a high power of N, which follows how often N is near its highest
-HIGHEST_N = 13  # in the first state; the other states follow
+WINDY = 9  # m: the shortest piece of route from which the wind can reach some polygon; or infinite
+LOWEST_N = 10  # by direction, summed over the states; only under a footprint with a round part
+MEAN_N = 11  # over all events here
+EVEN_N = 12  # the same were all directions alike; the wind may miss at one point whom it hits at the next
+TOP_N = 13  # the mean of a high power of N, which follows how often N is near its highest
+HIGHEST_N = 14  # in the first state; the other states follow
 
 
 class AccidentPoints(NamedTuple):
@@ -132,7 +135,8 @@ def visit(
 
     # What holds if nobody is in view.
     facts[AT_X], facts[AT_Y], facts[HEADING] = x, y, heading
-    facts[NEXT_LEVEL], facts[BREADTH], facts[LINED_UP] = 0.0, math.inf, math.inf
+    facts[NEXT_LEVEL] = 0.0
+    facts[BREADTH] = facts[LINED_UP] = facts[WINDY] = math.inf
     for column in range(LOWEST_N, len(facts)):
         facts[column] = 0.0
 
@@ -192,7 +196,8 @@ def _survey(
         if (table.is_fine or table.is_steep) and facts[column] * MAY_HIDE_RECORD > held.record[column]:
             roughness *= _RECORD_WEIGHT
         if table.is_steep:
-            roughness = max(roughness, _roughness_in_the_wind(n, shares, MINOR * held.nearby[MEAN_N]))
+            least = _MINOR_IN_THE_WIND * held.nearby[MEAN_N]
+            roughness = max(roughness, _roughness_in_the_wind(n, shares, least))
         roughest, highest = max(roughest, roughness), max(highest, facts[column])
         mean = total = top = 0.0
         for j in range(np.uint64(directions)):
@@ -202,6 +207,7 @@ def _survey(
         facts[MEAN_N] += mean * people.share[state]
     has_peak = False
     for summary in summaries:
+        facts[WINDY] = min(facts[WINDY], summary[IN_WIND])
         if summary[PEAK] > MATTERS * highest:
             has_peak, facts[LINED_UP] = True, min(facts[LINED_UP], summary[IN_LINE])
         if summary[HEAVIEST] > MATTERS * facts[MEAN_N]:

@@ -46,6 +46,7 @@ _THIN_RING = (
 _LEAST_LUMP = 10.0  # m: if no lump may be as large as a house, the table of lethality is not worth its room
 _IN_PROPORTION = 1e-6  # indoors is a factor times outdoors if it is so within the rounding of a float32
 _STEEP = 7  # a rose is steep if one direction has this many times its even share
+_CALM = 50  # a direction is calm if the likeliest has this many times its share
 _ROUND_PART = 10  # a directed footprint has a round part if it spans a half circle at its reach over this
 
 
@@ -72,6 +73,7 @@ class LethalAreaTable(NamedTuple):
     fixed_directions: int  # WIND_BORNE, ROUND or ALONG_TRACK
     shares: np.ndarray  # (levels, periods, directions): of the frequency
     rose: np.ndarray  # (periods, 2 × sectors + 1): those of the first level, from half a turn before north
+    window: float  # the radians that it covers in the narrowest wind between two calms; or infinite
 
 
 def lethal_area_table(
@@ -147,6 +149,7 @@ def lethal_area_table(
         fixed_directions=fixed,
         shares=np.empty(0),
         rose=np.empty(0),
+        window=np.inf,
     )
 
 
@@ -166,7 +169,18 @@ def with_shares(table: LethalAreaTable, group: CaseGroup, periods: int) -> Letha
     for level, count in zip(shares, sectors, strict=True):
         level[:, : fixed or count] = group.directions(fixed or count, periods)[:periods]
     columns = (np.arange(2 * sectors[0] + 1) - sectors[0] // 2) % (fixed or sectors[0])
-    return table._replace(shares=shares, rose=shares[0].take(columns, axis=1))
+    window = table.opening + _narrowest_wind(group) if fixed == WIND_BORNE else np.inf
+    return table._replace(shares=shares, window=window, rose=shares[0].take(columns, axis=1))
+
+
+def _narrowest_wind(group: CaseGroup) -> float:
+    """The fewest radians from one calm direction to the next, in any period. Infinite if none is calm."""
+    narrowest = np.inf
+    for shares in group.directions(_FINEST_AT_LEAST):
+        if len(calm := np.flatnonzero(_CALM * shares < shares.max())):
+            windy = np.diff(calm, append=calm[0] + len(shares)) - 1
+            narrowest = min(narrowest, 2 * np.pi * windy[windy > 0].min() / len(shares))
+    return float(narrowest)
 
 
 def _steepness(group: CaseGroup) -> float:

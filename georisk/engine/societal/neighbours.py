@@ -33,7 +33,8 @@ HEAVIEST = 2  # the highest mean deaths in one polygon
 NARROWEST = 3  # m: the breadth of the narrowest polygon that matters among these people
 PEAK = 4  # about the most deaths in one lump, or in one small polygon
 IN_LINE = 5  # m of route from which the small polygons with most deaths can stay in line; or infinite
-SUMMARY_COLUMNS = 6
+IN_WIND = 6  # the least m of route from which the wind can carry the footprint to a polygon; or infinite
+SUMMARY_COLUMNS = 7
 
 _POLYGONS, _LUMPS = range(2)  # the columns of `in_view`
 
@@ -105,6 +106,7 @@ def add_deaths(
             peak = max(peak, toll[row] * 2 * math.pi / table.opening)
     own.summary[HEAVIEST], own.summary[NARROWEST], own.summary[PEAK] = heaviest, narrowest, peak
     own.summary[IN_LINE] = _in_line(own, table, x, y, slot, MATTERS * peak * table.opening / (2 * math.pi))
+    own.summary[IN_WIND] = _in_wind(own, table, x, y, slot) if table.window < math.inf else math.inf
 
 
 @inner
@@ -117,6 +119,19 @@ def _in_line(own: Neighbours, table: LethalAreaTable, x: float, y: float, slot: 
             away = norm(own.people.centre[polygon, X] - x, own.people.centre[polygon, Y] - y)
             width = min(max(table.opening * away, table.detail / _WIDTHS_PER_DETAIL), table.detail)
             shortest = min(shortest, width + own.people.breadth[polygon])
+    return shortest
+
+
+@inner
+def _in_wind(own: Neighbours, table: LethalAreaTable, x: float, y: float, slot: int) -> float:
+    """Every polygon counts, since one that lies in a calm direction from here tells nothing by its deaths."""
+    shortest = math.inf
+    for polygon in own.polygons[slot, : own.in_view[slot, _POLYGONS]]:
+        west, south, east, north = own.people.boxes[polygon]
+        away = norm(max(west - x, x - east, 0.0), max(south - y, y - north, 0.0))
+        shortest = min(shortest, own.people.breadth[polygon] + table.window * away)
+    for ring in own.lumps.rings[slot, : own.in_view[slot, _LUMPS]]:
+        shortest = min(shortest, table.window * table.radii[ring])
     return shortest
 
 
