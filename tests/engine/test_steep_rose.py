@@ -1,5 +1,7 @@
 """Nearly all the wind in one sector, so that risk changes fast where a footprint's side passes its edge."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -113,3 +115,13 @@ def test_a_smooth_plume_finds_a_school_in_the_one_wind_of_the_day(y):
         pupils = People(school, np.array([[100.0, 0]]), np.zeros((1, 2)), np.arange(2), np.ones(2))
         found = Engine().societal_risk(Site((source,), pupils))
         assert found.pll.sum() == pytest.approx(100 * 1e-9 * np.sqrt(2 * np.pi) * 0.05 * y, rel=0.01)
+
+
+@pytest.mark.parametrize("x", np.linspace(0, 70, 8))
+def test_a_house_has_its_own_deaths_beside_a_town_that_has_nearly_all(x):
+    """In an even wind a cone covers a place its share of the time, from all the route within its length."""
+    house, town = shapely.box(x, 62, x + 19, 81), shapely.box(-600, 97, 600, 597).segmentize(100)
+    crowd = replace(people([house, town], [10, 3000]), layer=np.arange(2))
+    found = Engine().societal_risk(site(ROAD, [Zone("cone", 265, 1, 0, angle=29)], 1e-5, crowd))
+    within = np.mean(2 * np.sqrt(265**2 - np.linspace(62, 81) ** 2))
+    assert found.deaths[0] == pytest.approx(10 * 1e-8 * within * 29 / 360, rel=0.01)

@@ -51,22 +51,20 @@ def events_along(
 ) -> EventSums:
     """The events of one group of cases on a short route, given each segment's frequency.
 
-    They are right in the stretches that are wanted. The `deaths` are those of the others, or the town's if
-    there are no others.
+    They are right in the stretches that are wanted. There are `deaths` only if there are no others: steps
+    follow the N of all, and would be too long to tell the deaths of a few beside a town.
     """
     chainage = chainage_of(route, frequency, is_wanted, straight=table.fixed_directions == ALONG_TRACK)
-    is_alone = not len(others[0].boxes)
-    in_town = neighbours(*town, table, _SLOTS, with_deaths=is_alone)
-    beside = neighbours(*others, table, _SLOTS, with_deaths=True)
-    told = in_town if is_alone else beside
-    total = event_sums(len(chainage.starts) - 1, 0)._replace(deaths=told.deaths)
-    held = accident_points(_SLOTS, told.people, table)
+    in_town = neighbours(*town, table, _SLOTS, with_deaths=not len(others[0].boxes))
+    beside = neighbours(*others, table, _SLOTS, with_deaths=False)
+    total = event_sums(len(chainage.starts) - 1, 0)._replace(deaths=in_town.deaths)
+    held = accident_points(_SLOTS, in_town.people, table)
     if route.is_line and table.fixed_directions == WIND_BORNE:
         _step_along(chainage, in_town, beside, notes, table, held, np.arange(_SLOTS), total, True)
         held.nearby[:] = 0
     _step_along(chainage, in_town, beside, notes, table, held, np.arange(_SLOTS), total, False)
-    if told.risk.any():
-        hand_down(told.tree, told.people.period, told.people.share, told.risk, total.deaths)
+    if in_town.risk.any():
+        hand_down(in_town.tree, in_town.people.period, in_town.people.share, in_town.risk, total.deaths)
     return total
 
 
@@ -125,10 +123,8 @@ def _step_along(
                 continue
             # Otherwise the step is done, and its far end becomes the point behind.
             for slot, following in ((slots[0], new), (new, slots[ahead])):
-                counted = share_out(
-                    chainage, first, last, town, others, table, held, slot, following, counted, total
-                )
+                counted = share_out(chainage, first, last, town, table, held, slot, following, counted, total)
             slots[0], slots[ahead] = slots[ahead], slots[0]
             ahead -= 1
         if not roughly:
-            share_out(chainage, first, last, town, others, table, held, slots[0], slots[0], counted, total)
+            share_out(chainage, first, last, town, table, held, slots[0], slots[0], counted, total)

@@ -69,7 +69,6 @@ def share_out(
     first: int,
     last: int,
     town: Neighbours,
-    others: Neighbours,
     table: LethalAreaTable,
     held: AccidentPoints,
     slot: int,
@@ -90,7 +89,6 @@ def share_out(
     low, high = chainage.stretch[first], chainage.stretch[last]
     if here[MEAN_N] > 0:
         add_tolls(town, table, slot, max(upto - counted, 0.0))
-        add_tolls(others, table, slot, max(upto - counted, 0.0))
         for stretch in range(
             interval(chainage.starts, counted, low, high), interval(chainage.starts, upto, low, high) + 1
         ):

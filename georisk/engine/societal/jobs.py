@@ -2,9 +2,11 @@
 
 The town is counted alone, which says whom in it the risk falls on and leaves `notes`. Where the others are
 within reach it is counted together with them too, and in those stretches that count's events are used.
+The others are then counted alone as well, for their own deaths.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -97,18 +99,18 @@ def count(common: tuple[Mapping[str, LethalAreaTable], Memory], jobs: Sequence[J
     found = []
     for job in jobs:
         town = memory.remember(job.town.key, lambda: _prepared(job.town))  # noqa: B023
+        beside = nobody = memory.remember(("nobody", job.town.key), lambda: _nobody(town[0]))  # noqa: B023
         if others := job.others:
             beside = memory.remember(others.key, lambda: _prepared(others))
-        else:
-            beside = memory.remember(("nobody", job.town.key), lambda: _nobody(town[0]))  # noqa: B023
         if isinstance(job.table, DerailmentJob):
             total = derailment_events(job.table, town[0], beside[0])
         else:
             key, frequency = (job.batch.key, job.table, job.town.key), job.pattern * job.batch.route.exposure
             notes = memory.take(key) or no_notes(with_room=job.takes_notes)
-            total = events_along(
-                job.batch.route, frequency, job.is_wanted, tables[job.table], town, beside, notes
-            )
+            events = partial(events_along, job.batch.route, frequency, job.is_wanted, tables[job.table])
+            total = events(town, beside, notes)
+            if others:
+                total = total._replace(deaths=events(beside, nobody, no_notes(with_room=False)).deaths)
             if job.takes_notes:
                 memory.put(key, notes.to_keep())
         found.append(_sparse(total, job.is_wanted))
