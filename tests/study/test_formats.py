@@ -170,6 +170,20 @@ def test_the_letters_decide_whatever_the_cpg_says(tmp_path, encoding):
         assert len(formats.read(table["file"], None, "typ = 'gård'").fields) == 3
 
 
+@pytest.mark.parametrize("encoding", ["UTF-8", "CP1252"])
+@pytest.mark.parametrize("word", ["gård", "Ö", "a – b"])
+@pytest.mark.parametrize("noise", [b"ab\xe5\0", b"ab\xc3\xa5"])
+def test_only_the_texts_of_a_mapinfo_table_tell_its_letters(tmp_path, encoding, word, noise):
+    """Numbers are stored as bytes that may look like letters, and so may the padding of a field's name."""
+    numbers = np.frombuffer(noise * 4, "<i4")
+    frame = homes(a=numbers, typ=["hus", "hus", "hus", "xxxxxxxx"], b=numbers, c=numbers)
+    table = saved(frame, tmp_path / "a.tab")
+    data = bytearray((tmp_path / "a.dat").read_bytes())
+    data[34:42] = noise * 2
+    (tmp_path / "a.dat").write_bytes(data.replace(b"xxxxxxxx", word.encode(encoding).ljust(8, b"\0")))
+    assert formats.read(table["file"], None, None).fields["typ"].tolist() == ["hus", "hus", "hus", word]
+
+
 def esri(values, **keys):
     rings = [shapely.get_coordinates(shape.reverse()).tolist() for shape in homes().geometry]
     return {

@@ -7,11 +7,12 @@ from pathlib import Path
 from georisk.errors import StudyError
 from georisk.language.messages import Message
 from georisk.study.layers.formats.parts import by_ending, damaged, head
-from georisk.study.layers.formats.shapefiles import SAMPLE_BYTES, count_rows, is_utf8
+from georisk.study.layers.formats.shapefiles import SAMPLE_BYTES, count_rows, is_utf8, layout
 from georisk.study.layers.formats.vectors import Dataset
 
 # A view, a seamless table and a linked one take their features from other files.
 _LINKS = re.compile(rb'(?im)^\s*(create\s+view|open\s+table|file\s+")|IsSeamless"\s*=\s*"TRUE|<OGR')
+_FIELD = re.compile(rb'(?im)^\s*(?:"[^"]*"|\S+)[ \t]+([a-z]+)')  # its name, and then its type
 _SHAPE = re.compile(rb"(?m)^\s*(none|point|multipoint|line|pline|region|arc|text|rect|roundrect|ellipse)\b")
 
 
@@ -24,13 +25,22 @@ def tab(path: Path, file: str, scratch: Path) -> Dataset:
     rows, deleted = count_rows(parts[ending], file)
     if (shapes := parts[".id"].stat().st_size // 4) != rows:
         raise StudyError(Message("layers.parts_disagree", file=file, shapes=shapes, rows=rows))
-    # Numbers are stored as bytes among the texts, so only the letters that stand in words count.
-    words = b" ".join(
-        re.findall(
-            rb"[\x80-\xff]{1,2}[a-zA-Z]{2}|[a-zA-Z]{2}[\x80-\xff]{1,2}", head(parts[ending], SAMPLE_BYTES)
-        )
-    )
-    return _copy(path, parts, header, words, rows - deleted, scratch)
+    return _copy(path, parts, header, _texts(parts[ending], header), rows - deleted, scratch)
+
+
+def _texts(table: Path, header: bytes) -> bytes:
+    """What the fields of text hold. The other fields and the padding are bytes that can look like letters."""
+    data = head(table, SAMPLE_BYTES)
+    _, start, width = layout(data)
+    kinds = _FIELD.findall(re.split(rb"(?im)^\s*fields\s+\d+", header, maxsplit=1)[-1])
+    sizes = data[48:start:32]  # byte 16 of each field's description
+    first = start + 1  # a row begins with its mark of deletion
+    texts = []
+    for kind, size in zip(kinds, sizes, strict=False):
+        if kind.lower() == b"char":
+            texts += [data[at : at + size].partition(b"\0")[0] for at in range(first, len(data), width)]
+        first += size
+    return b" ".join(texts)
 
 
 def mif(path: Path, file: str, scratch: Path) -> Dataset:

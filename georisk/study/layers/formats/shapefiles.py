@@ -48,7 +48,7 @@ def _count_shapes(path: Path, index: Path, file: str) -> int:
 
 def count_rows(table: Path, file: str) -> tuple[int, int]:
     """The rows of a dBase table, and how many of them are marked as deleted."""
-    rows, start, width = _layout(head(table))
+    rows, start, width = layout(head(table))
     if not width or table.stat().st_size < max(start + rows * width, 32):
         raise StudyError(Message("layers.table_cut_short", file=file, ending=table.suffix.lower()))
     deleted = 0
@@ -59,7 +59,7 @@ def count_rows(table: Path, file: str) -> tuple[int, int]:
     return rows, deleted
 
 
-def _layout(data: bytes) -> tuple[int, ...]:
+def layout(data: bytes) -> tuple[int, ...]:
     """The number of rows, where the first begins, and the bytes of each."""
     return tuple(int.from_bytes(data[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
 
@@ -67,7 +67,7 @@ def _layout(data: bytes) -> tuple[int, ...]:
 def _encoding(parts: dict[str, Path]) -> str | None:
     """What the bytes show, and only then what the .cpg says. None leaves it to the .dbf's own mark."""
     data = head(parts[".dbf"], SAMPLE_BYTES)
-    start = _layout(data)[1]
+    start = layout(data)[1]
     text = b" ".join([*(data[at : at + 11] for at in range(32, start - 1, 32)), data[start:]])
     if is_utf8(text):
         return "UTF-8"
