@@ -289,6 +289,34 @@ def test_both_sides_of_the_route_die_in_one_event():
         assert societal.exceedance()[0] == pytest.approx(FREQUENCY * (n >= LEVELS), abs=1e-12)
 
 
+def traced_curve(effect, screens, house, persons, winds, step):
+    """F at an N, by the ray tracer, for a box beside the road in which nine in ten are indoors."""
+    fire, reach = fire_and_reach(effect)
+    (west, south, east, north), spots = house.bounds, (np.arange(34) + 0.5) / 34
+    accidents, flame = np.arange(west - reach, east + reach, step), ray_tracer.tiles(fire, 150)
+    n = np.zeros((len(accidents), len(winds[0])))
+    for place in west + (east - west) * spots + 1j * (south + (north - south) * (21 * spots % 1)):
+        walls = ray_tracer.edges(screens, place)
+        for row in np.flatnonzero(np.abs(accidents - place) < reach):
+            n[row] += [0.1, 0.9] @ ray_tracer.lethality(fire, flame, accidents[row], winds[0], place, walls)
+    return lambda least: FREQUENCY * step / 1000 * (persons * n / len(spots) >= least).sum(axis=0) @ winds[1]
+
+
+@pytest.mark.parametrize("seed", [9, 36, *(pytest.param(seed, marks=slow) for seed in (2, 10, 13, 17))])
+def test_no_row_of_fn_is_too_low_behind_a_wall_that_ends_by_the_house_under_a_narrow_wind(seed):
+    rng = np.random.default_rng(seed)
+    x, y, end, height = rng.uniform([0, 8, -8, 4], [10, 22, 8, 8])
+    house, screens = shapely.box(x, y, x + 4, y + 4), [wall(7, height, east=x + end)]
+    rose = np.eye(72)[rng.integers(22, 51)]
+    winds = ray_tracer.wind_directions(rose, 5)
+    truth = traced_curve(LEANING, screens, house, 50, [own[winds[1] > 0] for own in winds], step=0.4)
+    homes = {"homes": people(house, 50) | {"indoors": 0.9}}
+    own = site(LEANING, screens, population=homes, weather=WEATHER | {"wind_rose": rose.tolist()})
+    assert truth(1) > 0
+    found = ENGINE.societal_risk(own).exceedance()[0]
+    assert (found >= [0.95 * truth(1.03 * n) for n in LEVELS]).all()
+
+
 def test_the_largest_n_moves_to_where_no_screen_is():
     blocks = {
         "big": people(shapely.box(-5, 12, 5, 14), 300),

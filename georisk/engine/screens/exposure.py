@@ -20,7 +20,7 @@ from georisk.footprints.heat import WINDS
 OPEN, SCREENED = range(2)
 _BOTH = 2  # a third row while summing, for what no screen changes and both get
 _NOT_CLIMBED = -1
-_PHASES = 5  # of a place's bearing, within the sector of one wind
+PHASES = 5  # of a place's bearing, within the sector of one wind
 
 
 class Viewers(NamedTuple):
@@ -72,15 +72,15 @@ def wind_shares(group: CaseGroup, periods: int = 0) -> tuple[np.ndarray, np.ndar
     The second is rounded, so that it stays the same when only the first changes.
     """
     winds = group.heat[0].radiation.flux.shape[1]
-    shares = group.directions(winds * _PHASES, periods)
+    shares = group.directions(winds * PHASES, periods)
     total = shares.sum(axis=1)
     return total, (shares / np.maximum(total, TINY)[:, None]).astype(np.float32)
 
 
 def by_phase(roses: np.ndarray) -> np.ndarray:
     """For each rose and phase, the sectors that are centred on it. Two turns, so that no index wraps."""
-    starts = np.arange(_PHASES)[:, None] + np.arange(0, 2 * roses.shape[1], _PHASES) - _PHASES // 2
-    return roses.take(starts[..., None] + np.arange(_PHASES), axis=1, mode="wrap").sum(axis=3)
+    starts = np.arange(PHASES)[:, None] + np.arange(0, 2 * roses.shape[1], PHASES) - PHASES // 2
+    return roses.take(starts[..., None] + np.arange(PHASES), axis=1, mode="wrap").sum(axis=3)
 
 
 def exposure(
@@ -155,7 +155,7 @@ def _add_both(
 ) -> None:
     """Add the lethality on open ground, and that behind the screens if it `falls` there."""
     table, shelter, in_open, behind = scene.table, scene.places.shelter[place], room.in_open, room.behind
-    pair = _Pair(place, accident, int(turns * winds * _PHASES) % (winds * _PHASES))
+    pair = _Pair(place, accident, int(turns * winds * PHASES) % (winds * PHASES))
     lethality(table, shelter, span, None, winds, in_open)
     _add(scene, winds, pair, in_open, OPEN if falls else _BOTH, sums)
     if falls:
@@ -170,9 +170,9 @@ def _add_both(
 def _add(scene: _Scene, winds: int, pair: _Pair, dying: np.ndarray, row: int, sums: HeatSums) -> None:
     """Add lethality (channels, winds) to a row of the sums. Its first wind blows toward the place."""
     (place, accident, toward), persons = pair, scene.places.persons
-    first, frequency = np.uint64(toward // _PHASES), scene.frequency[accident]
+    first, frequency = np.uint64(toward // PHASES), scene.frequency[accident]
     for state in range(len(scene.shares)):
-        own = scene.shares[state, toward % _PHASES]
+        own = scene.shares[state, toward % PHASES]
         outdoor = indoor = np.float32(0)
         for wind in range(np.uint64(winds)):
             outdoor += own[first + wind] * dying[0, wind]

@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.engine.case_groups import CaseGroup, digest
-from georisk.engine.jit import kernel
 from georisk.engine.memory import Memory
 from georisk.engine.numerics import TINY
+from georisk.engine.screens.curves import FirePoints, events_behind
 from georisk.engine.screens.exposure import (
     OPEN,
+    PHASES,
     SCREENED,
     Viewers,
     by_phase,
@@ -30,7 +31,7 @@ from georisk.engine.screens.stations import Stations, rounded_reach, station_ste
 from georisk.engine.screens.walls import SHARED_SHAPES, Walls, near_stretches, walls
 from georisk.engine.site import INDOOR_FACTOR, OUTDOOR_FACTOR, REACH_FACTOR, Screens
 from georisk.engine.societal.batches import Nearby, PeopleSet
-from georisk.engine.societal.event_sums import WORST_N, WORST_STATE, add_events
+from georisk.engine.societal.event_sums import WORST_N, WORST_STATE
 from georisk.engine.societal.jobs import Exposed, Job, SparseSums
 from georisk.engine.societal.result import LEVELS
 from georisk.footprints import CLOTHED
@@ -54,13 +55,6 @@ class _Sampled(NamedTuple):
     n: np.ndarray  # by station, state and wind
     mean_n: np.ndarray  # by station and state
     deaths: np.ndarray  # by polygon and state, if all accidents were in that state
-
-
-class _FirePoints(NamedTuple):
-    xy: np.ndarray
-    stretch: np.ndarray
-    frequency: np.ndarray
-    shares: np.ndarray  # (states, winds): of the frequency, by where the wind blows to, from north
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,12 +116,12 @@ class ScreenedCount:
         return weights[people.period] * people.share, roses[people.period]
 
     @cached_property
-    def _accidents(self) -> _FirePoints:
+    def _accidents(self) -> FirePoints:
         points, job, (weights, roses) = self._stations, self.jobs[0], self._winds
-        shares = roses.reshape(len(roses), self.group.heat[0].radiation.flux.shape[1], -1).sum(axis=2)
+        shares = (weights[:, None] * roses).reshape(len(roses), -1, PHASES)
         frequency = job.pattern.astype(np.float32)[points.segment] * points.exposure
-        return _FirePoints(
-            points.xy, job.batch.route.stretch[points.segment], frequency, weights[:, None] * shares
+        return FirePoints(
+            points.xy, points.beside, job.batch.route.stretch[points.segment], frequency, shares
         )
 
     def _screened(self, found: list[SparseSums], far: list[SparseSums]) -> list[SparseSums]:
@@ -217,47 +211,23 @@ def _deaths(found: SparseSums, far: SparseSums | None, sampled: np.ndarray) -> n
     return found.deaths - near + _behind(near, sampled[:, found.polygons])
 
 
-def _by_stretch(found: SparseSums, n: np.ndarray, mean: np.ndarray, accidents: _FirePoints) -> SparseSums:
+def _by_stretch(found: SparseSums, n: np.ndarray, mean: np.ndarray, accidents: FirePoints) -> SparseSums:
     """With the PLL and the events of each stretch as they are behind the screens."""
     size, stretch = len(found.pll), accidents.stretch
     pll = np.array([np.bincount(stretch, accidents.frequency * own, size) for own in mean])
     scale = np.divide(found.pll, pll[OPEN], out=np.ones(size), where=pll[OPEN] > 0)  # takes out the bias in N
-    sampled, events = np.zeros((2, size, len(LEVELS))), np.zeros((size, len(LEVELS)))
-    for own, bins in zip(n * scale[stretch, None, None], sampled, strict=True):
-        _add_all(own, accidents, bins)
+    behind = _behind(found.pll, pll)
+    if not len(found.cells):  # most pool fires never kill as many as one
+        return found._replace(pll=behind)
+    events, changed = np.zeros((size, len(LEVELS))), pll[SCREENED] < pll[OPEN]
     events.flat[found.cells] = found.events
-
-    # Above the largest N of the samples, the ratio is that at their largest.
-    curves = _exceedance(sampled)
-    last = np.maximum((curves[OPEN] > 0).sum(axis=1, keepdims=True) - 1, 0)
-    left = np.take_along_axis(share_left(curves), np.minimum(np.arange(len(LEVELS)), last), axis=1).clip(
-        max=1
-    )
-    curve = np.maximum.accumulate((_exceedance(events) * left)[:, ::-1], axis=1)[:, ::-1]
-    changed = pll[SCREENED] < pll[OPEN]
-    events[changed] = -np.diff(curve[changed], append=0)
+    events[changed] = events_behind(events, n * scale[stretch, None, None], accidents)[changed]
     cells = np.flatnonzero(events)
-    return found._replace(
-        cells=cells.astype(np.int32), events=events.flat[cells], pll=_behind(found.pll, pll)
-    )
+    return found._replace(cells=cells.astype(np.int32), events=events.flat[cells], pll=behind)
 
 
-def _exceedance(bins: np.ndarray) -> np.ndarray:
-    return bins[..., ::-1].cumsum(axis=-1)[..., ::-1]
-
-
-@kernel
-def _add_all(n: np.ndarray, accidents: _FirePoints, bins: np.ndarray) -> None:
-    for station in range(len(n)):
-        for state in range(n.shape[1]):
-            shares = accidents.shares[state]
-            add_events(
-                bins[accidents.stretch[station]], n[station, state], shares, accidents.frequency[station]
-            )
-
-
-def _worst(found: SparseSums, far: SparseSums | None, n: np.ndarray, accidents: _FirePoints) -> np.ndarray:
-    possible = n * ((accidents.frequency > 0)[:, None, None] & (accidents.shares > 0))
+def _worst(found: SparseSums, far: SparseSums | None, n: np.ndarray, accidents: FirePoints) -> np.ndarray:
+    possible = n * ((accidents.frequency > 0)[:, None, None] & accidents.shares.any(axis=2))
     before, after = possible.max(axis=(1, 2, 3))
     if after >= before:
         return found.worst

@@ -13,11 +13,13 @@ from georisk.footprints import Footprint
 
 # Stations in the length of a reach. The wind smooths the rim of a flame that leans, so that needs fewer.
 _IF_ROUND, _IF_LEANING = 40, 14
+_JOINED = 1e-3  # m between the ends of two steps
 
 
 class Stations(NamedTuple):
     xy: np.ndarray
     half: np.ndarray  # from each to the end of its step
+    beside: np.ndarray  # the station before each and the one after; or itself, where the route ends
     segment: np.ndarray
     exposure: np.ndarray  # as in `Route`
     tree: SegmentTree  # of their segments
@@ -51,7 +53,9 @@ def stations(route: Route, is_near: np.ndarray, longest_step: float) -> Stations
     half = (segments.b - segments.a)[segment] / (2 * count[:, None])
     xy = segments.a[segment] + half * (2 * step[:, None] + 1)
     tree = segment_tree(segments.a[near], segments.b[near], np.ones(len(near)))
-    return Stations(xy, half, segment, route.exposure[segment] / count, tree, first.astype(np.uint64))
+    joined = np.abs((xy + half)[:-1] - (xy - half)[1:]).max(axis=1) < _JOINED
+    beside = np.arange(len(xy))[:, None] + np.column_stack([-np.r_[0, joined], np.r_[joined, 0]])
+    return Stations(xy, half, beside, segment, route.exposure[segment] / count, tree, first.astype(np.uint64))
 
 
 def room_in_reach(accidents: Stations) -> InReach:
