@@ -193,7 +193,7 @@ def _survey(
         n, shares = held.n[slot, state, :directions], table.shares[level, people.period[state]]
         column = HIGHEST_N + state
         facts[column], roughness = _highest_and_roughness(n, shares, held.record[column], held.nearby[column])
-        if (table.is_fine or table.is_steep) and facts[column] * MAY_HIDE_RECORD > held.record[column]:
+        if table.is_exacting and facts[column] * MAY_HIDE_RECORD > held.record[column]:
             roughness *= _RECORD_WEIGHT
         if table.is_steep:
             least = _MINOR_IN_THE_WIND * held.nearby[MEAN_N]

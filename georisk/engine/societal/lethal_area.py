@@ -59,6 +59,7 @@ class LethalAreaTable(NamedTuple):
     has_round_part: bool  # it follows the wind, but also kills around the accident: a plume with a circle
     is_steep: bool  # most of the wind blows one way, so its events cannot fill each other's gaps in F/N
     is_fine: bool  # for tiny buildings, among which the largest N is a needle
+    is_exacting: bool  # either of the two: rings, sectors and steps are then finer
     sectors: np.ndarray  # of each level
     half_width: np.ndarray  # (levels, radii): V is zero more than this many sectors from the axis
     axis: np.ndarray  # (levels, radii): where k = 0 is in `values`
@@ -84,11 +85,11 @@ def lethal_area_table(
     opening = min(each.opening for each in rings)
     steepness = _steepness(group)
     is_steep = steepness > _STEEP
-    fixed, sectors = _directions(
-        group, opening, is_line, min(opening, 2 * np.pi / steepness) if is_fine or is_steep else None
-    )
+    is_exacting = is_fine or is_steep
+    to_resolve = min(opening, 2 * np.pi / steepness) if is_exacting else None
+    fixed, sectors = _directions(group, opening, is_line, to_resolve)
     fewest, most = int(sectors[0]), int(sectors[-1])
-    merge = _MERGE_LINE if is_line and not (is_fine or is_steep) else _MERGE_POINT
+    merge = _MERGE_LINE if is_line and not is_exacting else _MERGE_POINT
     radii, cells = _cells(arcs, 1 if fixed == ROUND else most, merge)
 
     indoor = rings[0].mean[:, INDOOR].sum() / max(rings[0].mean[:, CLOTHED].sum(), TINY)
@@ -135,6 +136,7 @@ def lethal_area_table(
         has_round_part=bool(fixed == WIND_BORNE and half_width[0, near] >= fewest // 4),
         is_steep=is_steep,
         is_fine=is_fine,
+        is_exacting=is_exacting,
         sectors=sectors,
         half_width=half_width,
         axis=axis,
@@ -199,7 +201,7 @@ def _end_to_end(half_width: np.ndarray) -> tuple[np.ndarray, int]:
 def _directions(
     group: CaseGroup, opening: float, is_line: bool, to_resolve: float | None
 ) -> tuple[int, np.ndarray]:
-    """How many fixed directions, and sectors in each level. Only a fine or steep table has `to_resolve`."""
+    """How many fixed directions, and sectors in each level. Only an exacting table has `to_resolve`."""
     single = opening / _SINGLE_PER_OPENING
     if group.footprint.is_round:
         return ROUND, np.array([FEWEST_SECTORS])

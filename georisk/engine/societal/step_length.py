@@ -35,8 +35,8 @@ LONGEST_STEP = 0.6  # as a share of the reach, or of the size of what could be m
 _NEAR_DETAILS = 2  # that size is the distance to the nearest edge, but at least this many details...
 _SIZES_PER_REACH = 8  # ...and at most the reach over this.
 _BROAD_DETAILS = 4  # Where the polygons that matter are broader, it is their breadth, up to this many details
-_STEEP_SHORTENING = 3  # Both are shorter under a steep rose, whose wind meets people from less route
 _LINE_UP = 1.5  # Where small ones matter, it is at most this times the route from which they stay in line
+_STEEP_SHORTENING = 3  # All these are shorter under a steep rose, whose wind meets people from less route
 _LEAST_IN_WIND = 1.0  # m. With calms, it is at most the route that the wind reaches anyone from, or this
 # With nobody hit, the rim may still touch someone in between. A circle bulges by length² / (8 × reach)
 # between two points, so by a quarter of that between three, and this allows for twice as much.
@@ -63,9 +63,7 @@ def too_long(table: LethalAreaTable, held: AccidentPoints, a: int, middle: int, 
     """Whether the step between the points in slots a and b must be halved."""
     one, two, three, reach = held.facts[a], held.facts[middle], held.facts[b], table.radii[-1]
     length, nearest = three[ALONG] - one[ALONG], min(min(one[TO_NEAREST], two[TO_NEAREST]), three[TO_NEAREST])
-    if length < table.detail / (
-        _MOST_FINE_STEPS if table.is_fine or table.is_steep else _MOST_STEPS_PER_DETAIL
-    ):
+    if length < table.detail / (_MOST_FINE_STEPS if table.is_exacting else _MOST_STEPS_PER_DETAIL):
         return False
     if nearest < reach and length > LONGEST_STEP * _size_to_miss(table, one, two, three, nearest):
         return True
@@ -103,11 +101,13 @@ def _size_to_miss(
     """The length of route over which a polygon could enter part of the footprint and leave it again."""
     by_distance = min(max(_NEAR_DETAILS * table.detail, nearest), table.radii[-1] / _SIZES_PER_REACH)
     by_breadth = min(min(one[BREADTH], two[BREADTH]), min(three[BREADTH], _BROAD_DETAILS * table.detail))
-    size = min(max(by_distance, by_breadth) / (_STEEP_SHORTENING if table.is_steep else 1), table.grain)
+    size = max(by_distance, by_breadth)
     if not table.fixed_directions:
         size = min(size, _LINE_UP * min(min(one[LINED_UP], two[LINED_UP]), three[LINED_UP]))
+    if table.is_steep:
+        size /= _STEEP_SHORTENING
     in_wind = min(min(one[WINDY], two[WINDY]), three[WINDY])
-    return min(size, max(in_wind, _LEAST_IN_WIND))
+    return min(min(size, table.grain), max(in_wind, _LEAST_IN_WIND))
 
 
 @inner
