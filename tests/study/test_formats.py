@@ -170,6 +170,15 @@ def test_the_letters_decide_whatever_the_cpg_says(tmp_path, encoding):
         assert len(formats.read(table["file"], None, "typ = 'gård'").fields) == 3
 
 
+@pytest.mark.parametrize(("encoding", "noise"), [("UTF-8", b"\xe5a"), ("CP1252", b"\xc3\xa5")])
+def test_the_padding_of_a_shapefile_s_field_names_does_not_tell_its_letters(tmp_path, encoding, noise):
+    table = saved(homes(typ=["hus", "hus", "hus", "gård"]), tmp_path / "a.shp", encoding=encoding)
+    data = bytearray((tmp_path / "a.dbf").read_bytes())
+    data[34:42] = noise * 4
+    (tmp_path / "a.dbf").write_bytes(data)
+    assert formats.read(table["file"], None, None).fields["typ"].tolist() == ["hus", "hus", "hus", "gård"]
+
+
 @pytest.mark.parametrize("encoding", ["UTF-8", "CP1252"])
 @pytest.mark.parametrize("word", ["gård", "Ö", "a – b"])
 @pytest.mark.parametrize("noise", [b"ab\xe5\0", b"ab\xc3\xa5"])

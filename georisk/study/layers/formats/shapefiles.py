@@ -68,7 +68,9 @@ def _encoding(parts: dict[str, Path]) -> str | None:
     """What the bytes show, and only then what the .cpg says. None leaves it to the .dbf's own mark."""
     data = head(parts[".dbf"], SAMPLE_BYTES)
     start = layout(data)[1]
-    text = b" ".join([*(data[at : at + 11] for at in range(32, start - 1, 32)), data[start:]])
+    # What follows the end of a name can be any bytes.
+    names = (data[at : at + 11].partition(b"\0")[0] for at in range(32, start - 1, 32))
+    text = b" ".join([*names, data[start:]])
     if is_utf8(text):
         return "UTF-8"
     stated = _codec(head(parts[".cpg"]).decode("ascii", "ignore")) if ".cpg" in parts else None
