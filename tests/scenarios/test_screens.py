@@ -317,6 +317,22 @@ def test_no_row_of_fn_is_too_low_behind_a_wall_that_ends_by_the_house_under_a_na
     assert (found >= [0.95 * truth(1.03 * n) for n in LEVELS]).all()
 
 
+@pytest.mark.parametrize("sector", range(19, 26))
+def test_fn_reaches_the_largest_n_where_that_peaks_at_the_end_of_a_route(sector):
+    """N behind the gap rises steeply toward the end, where no station stands."""
+    homes = {"homes": people(shapely.box(-0.5, 8, 1.5, 14), 400) | {"indoors": 0}}
+    screens, weather = (
+        [wall(5, 3, east=-2), wall(5, 3, west=-0.5)],
+        {"wind_rose": np.eye(36)[sector].tolist()},
+    )
+    own = site(
+        LEANING | {"area_m2": 80}, screens, line((4, 0), (20, 0)), population=homes, weather=WEATHER | weather
+    )
+    societal = ENGINE.societal_risk(own)
+    last_row = LEVELS[np.flatnonzero(societal.exceedance()[0])[-1]]
+    assert last_row * (1 - 1e-6) <= societal.scenarios[0].n_max < last_row * LEVELS[1]
+
+
 def test_the_largest_n_moves_to_where_no_screen_is():
     blocks = {
         "big": people(shapely.box(-5, 12, 5, 14), 300),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from georisk.engine.jit import inner, kernel
+from georisk.engine.numerics import TINY
 from georisk.engine.screens.exposure import OPEN, PHASES, share_left
 from georisk.engine.societal.event_sums import add_events
 from georisk.engine.societal.result import LEVELS
@@ -23,18 +24,31 @@ class FirePoints(NamedTuple):
     frequency: np.ndarray
     shares: np.ndarray  # (states, winds, PHASES): of the frequency, by where the wind blows to, from north
 
+    def possible(self, n: np.ndarray) -> np.ndarray:
+        """N as in `HeatSums`, but zero in the events that never happen."""
+        return n * ((self.frequency > 0)[:, None, None] & self.shares.any(axis=2))
+
 
 def events_behind(events: np.ndarray, n: np.ndarray, accidents: FirePoints) -> np.ndarray:
     """Given the events on open ground as (stretches, LEVELS), and N as in `HeatSums`."""
     sampled = np.zeros((2, *events.shape))
     for own, bins in zip(n, sampled, strict=True):
         _add_all(own, accidents, np.empty(PHASES), bins)
-    # Above the largest N of the samples, the ratio is that at their largest.
-    curves = _exceedance(sampled)
-    last = np.maximum((curves[OPEN] > 0).sum(axis=1, keepdims=True) - 1, 0)
-    left = np.take_along_axis(share_left(curves), np.minimum(np.arange(len(LEVELS)), last), axis=1)
-    curve = np.maximum.accumulate((_exceedance(events) * left.clip(max=1))[:, ::-1], axis=1)[:, ::-1]
-    return -np.diff(curve, append=0)
+    in_open, curves, rows = _exceedance(events), _exceedance(sampled), np.arange(len(LEVELS))
+    reached = (curves[OPEN] > 0).sum(axis=1, keepdims=True)  # the number of rows
+    left = np.take_along_axis(share_left(curves), np.minimum(rows, np.maximum(reached - 1, 0)), axis=1)
+    # The stations can miss the peak of N. The events above their largest are taken to shrink as that does.
+    source = np.maximum(rows + _rows_down(n, accidents, len(events))[:, None], reached)
+    missed = np.take_along_axis(np.pad(in_open, ((0, 0), (0, 1))), source.clip(max=len(LEVELS)), axis=1)
+    curve = np.maximum(in_open * left.clip(max=1), missed)
+    return -np.diff(np.maximum.accumulate(curve[:, ::-1], axis=1)[:, ::-1], append=0)
+
+
+def _rows_down(n: np.ndarray, accidents: FirePoints, stretches: int) -> np.ndarray:
+    """By how many whole rows the screens lower the largest N of each stretch's stations."""
+    largest = np.zeros((stretches, 2))
+    np.maximum.at(largest, accidents.stretch, accidents.possible(n).max(axis=(2, 3)).T)
+    return np.searchsorted(LEVELS, 1 / np.maximum(share_left(largest.T), TINY), "right").clip(1) - 1
 
 
 def _exceedance(bins: np.ndarray) -> np.ndarray:

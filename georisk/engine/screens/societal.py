@@ -227,7 +227,7 @@ def _by_stretch(found: SparseSums, n: np.ndarray, mean: np.ndarray, accidents: F
 
 
 def _worst(found: SparseSums, far: SparseSums | None, n: np.ndarray, accidents: FirePoints) -> np.ndarray:
-    possible = n * ((accidents.frequency > 0)[:, None, None] & accidents.shares.any(axis=2))
+    possible = accidents.possible(n)
     before, after = possible.max(axis=(1, 2, 3))
     if after >= before:
         return found.worst
@@ -238,4 +238,7 @@ def _worst(found: SparseSums, far: SparseSums | None, n: np.ndarray, accidents: 
     if far and far.worst[WORST_N] > worst[WORST_N]:
         worst = far.worst.copy()
         worst[WORST_N] = min(worst[WORST_N], found.worst[WORST_N])  # the two counts have different points
+    if len(found.cells):  # each stretch has a ratio of its own, so the curve can reach higher
+        last_row = LEVELS[(found.cells % len(LEVELS)).max()]
+        worst[WORST_N] = np.clip(worst[WORST_N], last_row, found.worst[WORST_N])
     return worst
