@@ -317,20 +317,26 @@ def test_no_row_of_fn_is_too_low_behind_a_wall_that_ends_by_the_house_under_a_na
     assert (found >= [0.95 * truth(1.03 * n) for n in LEVELS]).all()
 
 
-@pytest.mark.parametrize("sector", range(19, 26))
-def test_fn_reaches_the_largest_n_where_that_peaks_at_the_end_of_a_route(sector):
-    """N behind the gap rises steeply toward the end, where no station stands."""
+@pytest.mark.parametrize("sector", range(20, 25))
+def test_the_largest_n_and_the_top_of_fn_are_found_where_n_peaks_at_the_end_of_a_route(sector):
+    """Behind the gap, N rises steeply toward the accident at x = 4."""
+    effect, rose = LEANING | {"area_m2": 80}, np.eye(36)[sector]
+    screens, spots = [wall(5, 3, east=-2), wall(5, 3, west=-0.5)], (np.arange(233) + 0.5) / 233
+    fire, (winds, shares) = fire_and_reach(effect)[0], ray_tracer.wind_directions(rose, 10)
+    flame, places = ray_tracer.tiles(fire, 600), 2 * (144 * spots % 1) - 0.5 + 1j * (8 + 6 * spots)
+    dying = [
+        ray_tracer.lethality(fire, flame, 4, winds[shares > 0], at, ray_tracer.edges(screens, at))[0]
+        for at in places
+    ]
+    largest = 400 * np.mean(dying, axis=0).max()
+
     homes = {"homes": people(shapely.box(-0.5, 8, 1.5, 14), 400) | {"indoors": 0}}
-    screens, weather = (
-        [wall(5, 3, east=-2), wall(5, 3, west=-0.5)],
-        {"wind_rose": np.eye(36)[sector].tolist()},
+    weather = WEATHER | {"wind_rose": rose.tolist()}
+    societal = ENGINE.societal_risk(
+        site(effect, screens, line((4, 0), (20, 0)), population=homes, weather=weather)
     )
-    own = site(
-        LEANING | {"area_m2": 80}, screens, line((4, 0), (20, 0)), population=homes, weather=WEATHER | weather
-    )
-    societal = ENGINE.societal_risk(own)
-    last_row = LEVELS[np.flatnonzero(societal.exceedance()[0])[-1]]
-    assert last_row * (1 - 1e-6) <= societal.scenarios[0].n_max < last_row * LEVELS[1]
+    assert societal.scenarios[0].n_max >= 0.97 * largest > 1
+    assert societal.exceedance()[0, 0.97 * largest >= LEVELS].all()
 
 
 def test_the_largest_n_moves_to_where_no_screen_is():

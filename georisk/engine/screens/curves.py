@@ -20,6 +20,7 @@ _PARTS = 5  # of a station's step. They are odd, so that one is the station itse
 class FirePoints(NamedTuple):
     xy: np.ndarray
     beside: np.ndarray  # as in `Stations`
+    length: np.ndarray  # of its step
     stretch: np.ndarray
     frequency: np.ndarray
     shares: np.ndarray  # (states, winds, PHASES): of the frequency, by where the wind blows to, from north
@@ -65,8 +66,10 @@ def _add_all(n: np.ndarray, accidents: FirePoints, by_phase: np.ndarray, bins: n
             other = accidents.beside[station, int(part > 0)]
             if not accidents.frequency[other]:  # N was not summed there
                 other = station
+            apart = (accidents.length[station] + accidents.length[other]) / 2
+            along = abs(part) / _PARTS * accidents.length[station] / (apart + TINY)
             for state in range(n.shape[1]):
-                here, there, along = n[station, state], n[other, state], abs(part) / _PARTS
+                here, there = n[station, state], n[other, state]
                 for wind in range(winds):
                     before = _between(here[wind - 1], there[wind - 1], along)
                     middle = _between(here[wind], there[wind], along)

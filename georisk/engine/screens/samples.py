@@ -24,7 +24,7 @@ _SQUARES_PER_REACH = 3  # large polygons are cut into squares, and those out of 
 _COARSEST = 12  # samples in the length of a reach
 # Samples that are shared out by where the deaths are. A round flame has the sharper rim, and at a point
 # source no route blurs the rims and the shadows.
-_SPARE_IF_ROUND, _SPARE_IF_LEANING, _SPARE_AT_POINTS = 3000, 600, 10_000
+_SPARE_IF_ROUND, _SPARE_IF_LEANING, _SPARE_AT_POINTS = 3000, 1200, 10_000
 _FADING = 8  # the natural logarithm of how much lethality falls over a reach, roughly
 _NEAR = 60.0  # m. The shadow of a screen that is farther off is too broad to need more samples
 _FEWEST = 3  # in a polygon

@@ -120,9 +120,8 @@ class ScreenedCount:
         points, job, (weights, roses) = self._stations, self.jobs[0], self._winds
         shares = (weights[:, None] * roses).reshape(len(roses), -1, PHASES)
         frequency = job.pattern.astype(np.float32)[points.segment] * points.exposure
-        return FirePoints(
-            points.xy, points.beside, job.batch.route.stretch[points.segment], frequency, shares
-        )
+        length, stretch = 2 * np.hypot(*points.half.T), job.batch.route.stretch[points.segment]
+        return FirePoints(points.xy, points.beside, length, stretch, frequency, shares)
 
     def _screened(self, found: list[SparseSums], far: list[SparseSums]) -> list[SparseSums]:
         sampled = [

@@ -1,4 +1,4 @@
-"""Accident points at even steps along the stretches that are near screens."""
+"""Accident points along the stretches near screens: at even steps, and closer at the ends of features."""
 
 import math
 from typing import NamedTuple
@@ -8,11 +8,12 @@ import numpy as np
 from georisk.engine.individual.segment_tree import ROOT, SegmentTree, next_leaf, next_node, segment_tree
 from georisk.engine.jit import inner, int64
 from georisk.engine.numerics import TINY, X, Y, bearing, norm
-from georisk.engine.route import Route
+from georisk.engine.route import Route, Segments
 from georisk.footprints import Footprint
 
 # Stations in the length of a reach. The wind smooths the rim of a flame that leans, so that needs fewer.
 _IF_ROUND, _IF_LEANING = 40, 14
+_TOWARD_AN_END = 0.5 ** np.arange(1, 5)  # of a step: where the last one of a feature is cut
 _JOINED = 1e-3  # m between the ends of two steps
 
 
@@ -47,15 +48,36 @@ def station_step(footprint: Footprint) -> float:
 def stations(route: Route, is_near: np.ndarray, longest_step: float) -> Stations:
     """On at least one stretch."""
     segments, near = route.segments, np.flatnonzero(is_near[route.stretch])
-    counts = np.ceil(segments.length[near] / longest_step).clip(1).astype(int)
-    segment, count, first = near.repeat(counts), counts.repeat(counts), np.r_[0, np.cumsum(counts)]
-    step = np.arange(len(segment)) - first[:-1].repeat(counts)
-    half = (segments.b - segments.a)[segment] / (2 * count[:, None])
-    xy = segments.a[segment] + half * (2 * step[:, None] + 1)
-    tree = segment_tree(segments.a[near], segments.b[near], np.ones(len(near)))
+    own = segments.take(near)
+    number, start = _starts(own, longest_step)
+    stop = np.where(np.diff(number, append=-1) == 0, np.roll(start, -1), 1)
+    vector, first = (own.b - own.a)[number], np.searchsorted(number, np.arange(len(near) + 1))
+    xy, half = own.a[number] + vector * (start + stop)[:, None] / 2, vector * (stop - start)[:, None] / 2
+    tree, segment = segment_tree(own.a, own.b, np.ones(len(near))), near[number]
     joined = np.abs((xy + half)[:-1] - (xy - half)[1:]).max(axis=1) < _JOINED
     beside = np.arange(len(xy))[:, None] + np.column_stack([-np.r_[0, joined], np.r_[joined, 0]])
-    return Stations(xy, half, beside, segment, route.exposure[segment] / count, tree, first.astype(np.uint64))
+    exposure = route.exposure[segment] * (stop - start)
+    return Stations(xy, half, beside, segment, exposure, tree, first.astype(np.uint64))
+
+
+def _starts(segments: Segments, longest_step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The segment of each step, and where on it that starts, as a share of its length.
+
+    Accidents can stop at the end of a feature, and N can then be at its highest on the very end.
+    """
+    counts = np.ceil(segments.length / longest_step).clip(1).astype(int)
+    number = np.arange(len(counts)).repeat(counts)
+    even = number + (np.arange(len(number)) - np.searchsorted(number, number)) / counts[number]
+    from_end = _TOWARD_AN_END / counts[:, None]
+    is_worth_it = from_end * segments.length[:, None] >= _TOWARD_AN_END[-1] * longest_step / 2
+    is_end = np.r_[True, (np.diff(segments.feature) != 0) | (np.diff(segments.chain) != 0), True][:, None]
+    each = np.arange(len(counts))[:, None]
+    heads, tails = (
+        (each + from_end)[is_worth_it & is_end[:-1]],
+        (each + 1 - from_end)[is_worth_it & is_end[1:]],
+    )
+    starts = np.unique(np.r_[even, heads, tails])
+    return starts.astype(int), starts % 1
 
 
 def room_in_reach(accidents: Stations) -> InReach:
