@@ -16,8 +16,9 @@ from scipy import sparse
 from georisk.assess.coordinates import as_places, as_xy, in_squares
 from georisk.assess.far_sources import FarSources, Held
 from georisk.assess.route_network import Passes, RouteNetwork
-from georisk.assess.through_lines import ThroughLines, rejoined, runs
+from georisk.assess.through_lines import ThroughLines, rejoined
 from georisk.engine import Engine
+from georisk.engine.numerics import runs
 from georisk.engine.site import Site
 
 _STEP = 20.0  # m between the places that are tried along the route and along a site

@@ -10,6 +10,7 @@ from georisk.assess.route_network import RouteNetwork
 from georisk.assess.route_windows import Windows
 from georisk.assess.verdict import Verdict, drivers
 from georisk.engine.societal import LEVELS, ScenarioRisk, Societal
+from georisk.engine.societal.result import exceedance
 from georisk.scenarios import Model
 from georisk.scenarios.scenario import TracedScenario
 from georisk.study.schema.criteria import Lines
@@ -77,7 +78,7 @@ class Curves:
     def by_stretch(self) -> np.ndarray:
         """F(N ≥ LEVELS) as (stretches, bins)."""
         bins = self.societal.events[:, : len(self.tops)].toarray()
-        return bins[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return exceedance(bins)
 
     def heights(self, windows: Windows, lines: Lines) -> np.ndarray:
         """For each window, how high its curve lies, in a form that compares with the limits at N = 1.

@@ -12,6 +12,7 @@ import shapely
 from georisk.assess.risk_bounds import SourceBounds
 from georisk.assess.route_network import Passes, RouteNetwork
 from georisk.engine import Engine
+from georisk.engine.numerics import runs
 from georisk.engine.route import in_stretches, joinings
 from georisk.engine.site import Site, Source
 from georisk.engine.societal.result import stretches_of
@@ -120,9 +121,3 @@ def _segments(engine: Engine, site: Site, route: RouteNetwork) -> Iterator[np.nd
                 (shapes, stretch, SourceBounds(engine, source).rate[feature], np.isin(feature, source.idle))
             )
     return map(np.concatenate, zip(*columns, strict=True))
-
-
-def runs(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For runs of some sizes laid end to end: each entry's run, and its number within it."""
-    run = np.repeat(np.arange(len(sizes)), sizes)
-    return run, np.arange(len(run)) - (np.cumsum(sizes) - sizes)[run]

@@ -19,6 +19,7 @@ from georisk.assess.verdict import VERDICTS, Verdict, rank, stack
 from georisk.engine.case_groups import digest
 from georisk.engine.site import Site
 from georisk.engine.societal import Societal
+from georisk.engine.societal.result import exceedance
 from georisk.scenarios.uncertainty import Part
 
 _BATCH = 500_000  # numbers at a time, to bound memory
@@ -161,7 +162,7 @@ class _DrawnRisk:
         for start in range(0, len(rivals), step):
             some = weights[start : start + step]
             bins = np.array([(some @ each).toarray() for each in events])
-            curves = bins[..., ::-1].cumsum(axis=2)[..., ::-1] * tilted
+            curves = exceedance(bins) * tilted
             heights.append(np.tensordot(mixes, curves, 1).max(axis=2))
         return np.unique(rivals[(np.hstack(heights) / scale).argmax(axis=1)]).tolist()
 

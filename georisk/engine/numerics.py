@@ -87,3 +87,9 @@ def ring_at(rings: RingIndex, r: float) -> int:
 def norm(x: float, y: float) -> float:
     """The length of a vector. Faster than hypot, which guards against overflow."""
     return math.sqrt(x * x + y * y)
+
+
+def runs(sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For runs of some sizes laid end to end: each entry's run, and its number within it."""
+    run = np.repeat(np.arange(len(sizes)), sizes)
+    return run, np.arange(len(run)) - (np.cumsum(sizes) - sizes)[run]

@@ -12,7 +12,7 @@ from georisk.engine.jit import inner, kernel
 from georisk.engine.numerics import TINY
 from georisk.engine.screens.exposure import OPEN, PHASES, share_left
 from georisk.engine.societal.event_sums import add_events
-from georisk.engine.societal.result import LEVELS
+from georisk.engine.societal.result import LEVELS, exceedance
 
 _PARTS = 5  # of a station's step. They are odd, so that one is the station itself
 
@@ -35,7 +35,7 @@ def events_behind(events: np.ndarray, n: np.ndarray, accidents: FirePoints) -> n
     sampled = np.zeros((2, *events.shape))
     for own, bins in zip(n, sampled, strict=True):
         _add_all(own, accidents, np.empty(PHASES), bins)
-    in_open, curves, rows = _exceedance(events), _exceedance(sampled), np.arange(len(LEVELS))
+    in_open, curves, rows = exceedance(events), exceedance(sampled), np.arange(len(LEVELS))
     reached = (curves[OPEN] > 0).sum(axis=1, keepdims=True)  # the number of rows
     left = np.take_along_axis(share_left(curves), np.minimum(rows, np.maximum(reached - 1, 0)), axis=1)
     # The stations can miss the peak of N. The events above their largest are taken to shrink as that does.
@@ -50,10 +50,6 @@ def _rows_down(n: np.ndarray, accidents: FirePoints, stretches: int) -> np.ndarr
     largest = np.zeros((stretches, 2))
     np.maximum.at(largest, accidents.stretch, accidents.possible(n).max(axis=(2, 3)).T)
     return np.searchsorted(LEVELS, 1 / np.maximum(share_left(largest.T), TINY), "right").clip(1) - 1
-
-
-def _exceedance(bins: np.ndarray) -> np.ndarray:
-    return bins[..., ::-1].cumsum(axis=-1)[..., ::-1]
 
 
 @kernel

@@ -12,7 +12,7 @@ import shapely
 
 from georisk.engine.individual.terms import is_within
 from georisk.engine.jit import kernel
-from georisk.engine.numerics import TINY, X, Y
+from georisk.engine.numerics import TINY, X, Y, runs
 from georisk.engine.screens.skyline import NEARNESS, NOTHING, RAYS, Skyline, room_for_skyline, survey
 from georisk.engine.screens.stations import InReach, Stations, room_in_reach, within_reach
 from georisk.engine.screens.walls import ON_THE_WALL, Walls, buildings_at
@@ -109,8 +109,7 @@ def _lattice(
     """About so many points in each piece, on a Fibonacci lattice, and the piece that each is in."""
     filled = shapely.area(pieces) / np.maximum(np.abs(np.linalg.det(sides)), TINY)
     counts = np.round(wanted / filled.clip(_SLIVER, 1)).astype(int)
-    piece = np.arange(len(pieces)).repeat(counts)
-    step = np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]
+    piece, step = runs(counts)
     shares = np.column_stack([(step + 0.5) / counts[piece], (step * _GOLDEN + piece * _SHIFT + 0.5) % 1])
     xy = corner[piece] + (sides[piece] * shares[..., None]).sum(axis=1)
     inside = shapely.intersects_xy(pieces[piece], xy)

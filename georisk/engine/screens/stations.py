@@ -7,7 +7,7 @@ import numpy as np
 
 from georisk.engine.individual.segment_tree import ROOT, SegmentTree, next_leaf, next_node, segment_tree
 from georisk.engine.jit import inner, int64
-from georisk.engine.numerics import TINY, X, Y, bearing, norm
+from georisk.engine.numerics import TINY, X, Y, bearing, norm, runs
 from georisk.engine.route import Route, Segments
 from georisk.footprints import Footprint
 
@@ -66,8 +66,8 @@ def _starts(segments: Segments, longest_step: float) -> tuple[np.ndarray, np.nda
     Accidents can stop at the end of a feature, and N can then be at its highest on the very end.
     """
     counts = np.ceil(segments.length / longest_step).clip(1).astype(int)
-    number = np.arange(len(counts)).repeat(counts)
-    even = number + (np.arange(len(number)) - np.searchsorted(number, number)) / counts[number]
+    number, step = runs(counts)
+    even = number + step / counts[number]
     from_end = _TOWARD_AN_END / counts[:, None]
     is_worth_it = from_end * segments.length[:, None] >= _TOWARD_AN_END[-1] * longest_step / 2
     is_end = np.r_[True, (np.diff(segments.feature) != 0) | (np.diff(segments.chain) != 0), True][:, None]

@@ -17,6 +17,11 @@ _ROWS_PER_DECADE, _DECADES = 40, 7
 LEVELS = 10 ** (np.arange(_DECADES * _ROWS_PER_DECADE + 1) / _ROWS_PER_DECADE)
 
 
+def exceedance(bins: np.ndarray) -> np.ndarray:
+    """F(N ≥ LEVELS), from the frequency in each bin along the last axis."""
+    return bins[..., ::-1].cumsum(axis=-1)[..., ::-1]
+
+
 @dataclass(frozen=True, eq=False)
 class Stretches:
     """The sources cut into stretches of at most 100 m. A point is a stretch of no length.
@@ -98,4 +103,4 @@ class Societal:
         if weights is None:
             weights = np.ones(len(self.stretches.length))
         bins = np.array([weights @ one.events for one in self.scenarios]).reshape(-1, len(LEVELS))
-        return bins[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return exceedance(bins)
